@@ -14,7 +14,7 @@ from corpora.summaries import summarise
 from recognizer.api import pipeline_of
 from recognizer.cli.terminal import percent, print_table
 from recognizer.results import Result, result_of
-from recognizer.workbench.evaluation import judge
+from recognizer.workbench.evaluate.evaluation import judge
 
 Outcomes = Mapping[str, Sequence[Outcome]]  # by task
 

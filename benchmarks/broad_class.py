@@ -19,19 +19,19 @@ from corpora.recording import Recording
 from corpora.scoring import Hypothesis, score
 from corpora.summaries import summarise
 from recognizer.cli.terminal import complain, percent, print_table
-from recognizer.engine.analysis import Analysis, SearchSpace
-from recognizer.engine.examples import Reference
-from recognizer.engine.labels import label_covers
-from recognizer.engine.lattices import SegmentLattice, WordLattice
-from recognizer.engine.measuring import measurer_of
-from recognizer.engine.pipeline import Pipeline
-from recognizer.engine.removals import removals
-from recognizer.engine.stage import Stage
+from recognizer.lattices.labels import label_covers
+from recognizer.lattices.removals import removals
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.words import Reference, WordLattice
 from recognizer.models.densities import Densities
+from recognizer.pipeline.analysis import Analysis, SearchSpace
+from recognizer.pipeline.measuring import measurer_of
+from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.stage import Stage
 from recognizer.programs import open_program
 from recognizer.results import result_of
 from recognizer.stages.density_stage import PhoneDensityStage
-from recognizer.stages.kinds import KINDS
+from recognizer.stages.registry import KINDS
 from recognizer.training.examples import TrainingSet
 
 SPECS = ("broad-class-paper", "broad-class")

@@ -15,12 +15,13 @@ from threadpoolctl import threadpool_limits
 
 from recognizer.api import pipeline_of
 from recognizer.cli.terminal import percent, print_table
-from recognizer.engine.analysis import Analysis
-from recognizer.engine.pipeline import Pipeline
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.runner import Pipeline
 from recognizer.results import result_of
 from recognizer.stages.decide import gist, misfit
-from recognizer.workbench.evaluation import Attempt, Trial, judge
-from recognizer.workbench.tradeoff import calibration_error, reliability
+from recognizer.workbench.evaluate.evaluation import judge
+from recognizer.workbench.evaluate.tradeoff import calibration_error, reliability
+from recognizer.workbench.evaluate.trials import Attempt, Trial
 
 SETTINGS = ("sharpness", "trust", "phone_misfit", "speech_lost")
 RIVALS = 12

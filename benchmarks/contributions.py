@@ -15,7 +15,7 @@ from corpora.bootstrap import paired_change
 from recognizer.api import pipeline_of
 from recognizer.cli.terminal import print_table
 from recognizer.results import result_of
-from recognizer.workbench.evaluation import judge
+from recognizer.workbench.evaluate.evaluation import judge
 
 REFUSED = 0.03
 DEFAULT = "nothing"

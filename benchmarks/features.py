@@ -16,8 +16,8 @@ from compilers.diagnostics import Report
 from compilers.expressions import Definition
 from compilers.language.loader import load_spec
 from corpora.audio import Audio
-from recognizer.measurement import kernels
-from recognizer.measurement.measurer import Measurer, Track
+from recognizer.features import kernels
+from recognizer.features.measurer import Measurer, Track
 
 SEGMENTS, SECONDS, RATE = 10_000, 10, 16_000
 PARAMETERS = """

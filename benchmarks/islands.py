@@ -18,12 +18,12 @@ from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 from corpora.corpus import read_corpus
 from corpora.recording import Recording
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.paths import best_paths
-from recognizer.engine.spans import nearest_spans, reference_spans, segment_spans
-from recognizer.engine.stage import Stage
+from recognizer.lattices.paths import best_paths
+from recognizer.lattices.spans import nearest_spans, reference_spans, segment_spans
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.stage import Stage
 from recognizer.programs import open_program
-from recognizer.stages.kinds import KINDS
+from recognizer.stages.registry import KINDS
 from recognizer.training.examples import TrainingSet
 
 LEFT_TO_RIGHT = """

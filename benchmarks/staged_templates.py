@@ -13,12 +13,12 @@ import recognizer
 from corpora.corpus import read_corpus
 from recognizer.api import pipeline_of
 from recognizer.cli.terminal import percent, print_table
-from recognizer.engine.analysis import Analysis
-from recognizer.engine.examples import Example
-from recognizer.engine.labels import label_members
-from recognizer.engine.lattices import SegmentLattice
-from recognizer.engine.pipeline import Pipeline
-from recognizer.engine.spans import reference_spans, segment_spans
+from recognizer.lattices.labels import label_members
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import reference_spans, segment_spans
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.examples import Example
+from recognizer.pipeline.runner import Pipeline
 from recognizer.training.examples import TrainingSet
 
 OWN_TABLES = """use staged-templates

@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import recognizer
 from recognizer.cli.terminal import print_table
-from recognizer.workbench.evaluation import Trial, trials_of
+from recognizer.workbench.evaluate.trials import Trial, trials_of
 
 RATE = 16000
 CHUNK_BYTES = 2 * RATE // 50

@@ -13,10 +13,10 @@ from compilers.language.files import LIBRARY
 from corpora.audio import Audio
 from corpora.corpus import read_corpus
 from corpora.recording import Recording
-from recognizer.engine.analysis import Sound
+from recognizer.pipeline.analysis import Sound
 from recognizer.training.network.material import is_set_aside
 from recognizer.training.network.recipe import read_recipe
-from recognizer.workbench.evaluation import Trial, trials_of
+from recognizer.workbench.evaluate.trials import Trial, trials_of
 
 KITCHEN_SNRS = (6, 9, 12, 15, 18, 21, 24)
 EQUIVALENTS = {"o": "oh"}

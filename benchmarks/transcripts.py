@@ -15,8 +15,8 @@ from dataclasses import replace
 from corpora.corpus import read_corpus
 from corpora.transcripts import split_words
 from recognizer.api import pipeline_of
-from recognizer.workbench.alignment import DEFAULT_TOLERANCE, align_audio
-from recognizer.workbench.repairs import Tolerance
+from recognizer.workbench.align.alignment import DEFAULT_TOLERANCE, align_audio
+from recognizer.workbench.align.repairs import Tolerance
 
 KINDS = ("wrong", "missing", "extra")
 

@@ -13,13 +13,13 @@ from compilers.compile import compile_spec
 from compilers.program import Program
 from corpora.recording import Recording
 from corpora.scoring import Outcome
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.examples import Reference
-from recognizer.engine.stage import Stage
+from recognizer.lattices.words import Reference
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.stage import Stage
 from recognizer.results import Result, result_of
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS, SIGNATURES
 from recognizer.training.examples import TrainingSet
-from recognizer.workbench.evaluation import judge
+from recognizer.workbench.evaluate.evaluation import judge
 
 _NOT_FITTED_TO = ("weight", "near_miss_weight", "phone_cost", "limit", "other_phones")
 

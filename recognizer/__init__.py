@@ -18,19 +18,19 @@ if TYPE_CHECKING:
     from recognizer.api import compile as compile
     from recognizer.api import load as load
     from recognizer.batch.errors import WorkerError as WorkerError
-    from recognizer.live.entry import listen as listen
-    from recognizer.live.entry import serve as serve
+    from recognizer.live.listening import listen as listen
+    from recognizer.live.listening import serve as serve
     from recognizer.live.stream import Stream as Stream
     from recognizer.live.timed_result import TimedResult as TimedResult
     from recognizer.results import Result as Result
-    from recognizer.training.entry import train as train
-    from recognizer.workbench.alignment import align as align
-    from recognizer.workbench.check.entry import check as check
-    from recognizer.workbench.diff.entry import diff as diff
-    from recognizer.workbench.evaluation import evaluate as evaluate
+    from recognizer.training.train import train as train
+    from recognizer.workbench.align.alignment import align as align
+    from recognizer.workbench.check.checker import check as check
+    from recognizer.workbench.diff.difference import diff as diff
+    from recognizer.workbench.evaluate.evaluation import evaluate as evaluate
     from recognizer.workbench.explain.explanation import explain as explain
     from recognizer.workbench.kernels import kernels as kernels
-    from recognizer.workbench.measure.entry import measure as measure
+    from recognizer.workbench.measure.experiment import measure as measure
     from recognizer.workbench.resynthesis import resynthesize as resynthesize
 
 _HOMES = {
@@ -42,19 +42,19 @@ _HOMES = {
     "Stream": "recognizer.live.stream",
     "TimedResult": "recognizer.live.timed_result",
     "WorkerError": "recognizer.batch.errors",
-    "align": "recognizer.workbench.alignment",
-    "check": "recognizer.workbench.check.entry",
+    "align": "recognizer.workbench.align.alignment",
+    "check": "recognizer.workbench.check.checker",
     "compile": "recognizer.api",
-    "diff": "recognizer.workbench.diff.entry",
-    "evaluate": "recognizer.workbench.evaluation",
+    "diff": "recognizer.workbench.diff.difference",
+    "evaluate": "recognizer.workbench.evaluate.evaluation",
     "explain": "recognizer.workbench.explain.explanation",
     "kernels": "recognizer.workbench.kernels",
-    "listen": "recognizer.live.entry",
+    "listen": "recognizer.live.listening",
     "load": "recognizer.api",
-    "measure": "recognizer.workbench.measure.entry",
+    "measure": "recognizer.workbench.measure.experiment",
     "resynthesize": "recognizer.workbench.resynthesis",
-    "serve": "recognizer.live.entry",
-    "train": "recognizer.training.entry",
+    "serve": "recognizer.live.listening",
+    "train": "recognizer.training.train",
 }
 __all__ = list(_HOMES)
 

@@ -12,12 +12,12 @@ from compilers.program import Program
 from compilers.program_file import pack_program
 from corpora.audio import Audio, name_of, read_audio
 from corpora.errors import AudioError, CorpusError, TooLongError
-from recognizer.engine.analysis import Analysis, Sound
-from recognizer.engine.limits import LONGEST_UTTERANCE, check_length, too_long
-from recognizer.engine.pipeline import Pipeline
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.limits import LONGEST_UTTERANCE, check_length, too_long
+from recognizer.pipeline.runner import Pipeline
 from recognizer.programs import open_program, read_compiled
 from recognizer.results import LatticeWord, Result, lattice_words, result_of
-from recognizer.stages.kinds import KINDS
+from recognizer.stages.registry import KINDS
 
 if TYPE_CHECKING:
     from recognizer.live.long_recording import LongRecording

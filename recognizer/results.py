@@ -6,8 +6,8 @@ from typing import Any
 from compilers.grammar.meaning import Meaning, spelling
 from compilers.graphs import PAUSE
 from compilers.program import Program
-from recognizer.engine.analysis import POOR_FIT, Analysis, Hypothesis
-from recognizer.engine.paths import cost_through
+from recognizer.lattices.paths import cost_through
+from recognizer.pipeline.analysis import POOR_FIT, Analysis, Hypothesis
 
 _DIGITS = 3
 

@@ -8,8 +8,8 @@ import typer
 
 import recognizer
 from recognizer.cli.app import app
-from recognizer.engine.stage import Stage
-from recognizer.stages.kinds import KINDS
+from recognizer.pipeline.stage import Stage
+from recognizer.stages.registry import KINDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]

@@ -1,6 +1,6 @@
 """The functions that make a track from audio.
 
-To add one, describe it here and compute its operation in `recognizer.measurement.analyses`,
+To add one, describe it here and compute its operation in `recognizer.features.analyses`,
 which is given the node's inputs and then its settings by name.
 """
 

@@ -192,7 +192,7 @@ class Expansion:
             self.first_use[word] = at
 
 
-def mark_identity(mark: Mark) -> Hashable:
+def mark_identity(mark: Mark) -> Mark | tuple[Mark, type]:
     """Tells apart the values 1, 1.0 and true, which Python holds equal."""
     return (mark, type(mark.value)) if isinstance(mark, Value) else mark
 

@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from recognizer.batch.errors import WorkerError
-from recognizer.batch.parcel import Order, Parcel
+from recognizer.batch.packed_task import Order, Parcel
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})")
 _PATIENCE = 5  # seconds, for the scheduler's answer

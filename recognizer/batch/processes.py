@@ -14,7 +14,7 @@ from queue import LifoQueue
 from typing import Any
 
 from recognizer.batch.errors import WorkerError
-from recognizer.batch.parcel import Order, Parcel
+from recognizer.batch.packed_task import Order, Parcel
 
 _ATTEMPTS = 3
 

@@ -19,7 +19,7 @@ from corpora.errors import CorpusError
 from recognizer.batch.errors import WorkerError
 from recognizer.batch.fingerprints import file_digest
 from recognizer.batch.journal import Journal
-from recognizer.batch.parcel import Failure, Order, Parcel, Task
+from recognizer.batch.packed_task import Failure, Order, Parcel, Task
 
 Details = TypeVar("Details")
 Outcome = TypeVar("Outcome")

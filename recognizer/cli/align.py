@@ -21,7 +21,7 @@ from recognizer.cli.terminal import (
 )
 
 if TYPE_CHECKING:
-    from recognizer.workbench.alignment import Alignment
+    from recognizer.workbench.align.alignment import Alignment
 
 _HIGHEST_COST = 1000
 

@@ -57,7 +57,7 @@ def command(
 ) -> None:
     """Show what a change does to a spec's meaning and, given a corpus, to its results."""
     with _uncollected() if corpus is None else contextlib.nullcontext():
-        from recognizer.workbench.diff.entry import page_path
+        from recognizer.workbench.diff.difference import page_path
 
         page = page_path(html) if html else None  # before the long work
         report = recognizer.diff(

@@ -13,7 +13,7 @@ NoPictureOption = Annotated[bool, typer.Option("--no-picture", help="Draw nothin
 
 
 def chosen_picture(given: Path | None, usual: Path | None, no_picture: bool) -> Path | None:
-    from recognizer.workbench.pictures import check_picture_name
+    from recognizer.workbench.common.pictures import check_picture_name
 
     if given and no_picture:
         raise typer.BadParameter("it cannot go with --no-picture", param_hint="--picture")

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from recognizer.api import Recognizer
     from recognizer.batch.recognition import Recognized
     from recognizer.results import Result
-    from recognizer.workbench.annotations import TextGridFolder
+    from recognizer.workbench.common.annotations import TextGridFolder
 
 STDIN = "-"
 
@@ -58,7 +58,7 @@ def command(
     """Recognize recordings, one result for each, in order."""
     from recognizer.batch.recognition import recognize_files
     from recognizer.batch.workers import Workers
-    from recognizer.workbench.annotations import TextGridFolder
+    from recognizer.workbench.common.annotations import TextGridFolder
 
     names = list(_inputs(audio))
     if format == Format.TEXTGRID and output is None and len(names) > 1:
@@ -118,7 +118,7 @@ class _Printer:
             self._whole(name, kept, recording.duration)
 
     def _result(self, name: str, result: "Result") -> None:
-        from recognizer.workbench.annotations import ctm
+        from recognizer.workbench.common.annotations import ctm
 
         if self.format == Format.JSONL:
             print_json({"audio": name} | result.to_dict(), None)
@@ -128,7 +128,7 @@ class _Printer:
             print(describe(result) if self.is_alone else f"{name}: {describe(result)}", flush=True)
 
     def _whole(self, name: str, results: Sequence["Result"], duration: float) -> None:
-        from recognizer.workbench.annotations import textgrid
+        from recognizer.workbench.common.annotations import textgrid
 
         words = [word for result in results for word in result.words]
         if self.folder:

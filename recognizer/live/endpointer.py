@@ -7,7 +7,7 @@ or a word on the search's best path, keeps it going, so that clatter cannot hold
 import numpy as np
 
 from corpora.audio import Seconds
-from recognizer.live.ear import Ear, Progress
+from recognizer.live.vad import Ear, Progress
 from recognizer.stages.endpoint import Endpointing
 
 _HURRIED = 0.25  # in this last part of the longest utterance, ever shorter pauses end it

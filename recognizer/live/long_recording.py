@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from corpora.audio import Seconds
-from recognizer.engine.analysis import NO_SPEECH
-from recognizer.engine.pipeline import Pipeline
 from recognizer.live.sources import Feed
 from recognizer.live.stream import Stream, results_of
 from recognizer.live.timed_result import TimedResult
+from recognizer.pipeline.analysis import NO_SPEECH
+from recognizer.pipeline.runner import Pipeline
 
 
 class LongRecording(Iterator[TimedResult]):

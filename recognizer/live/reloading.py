@@ -7,7 +7,7 @@ from compilers.language import files
 from recognizer.api import PathLike, Recognizer, pipeline_of
 from recognizer.live.stream import warm_up
 from recognizer.programs import is_compiled_file, read_compiled
-from recognizer.stages.kinds import SIGNATURES
+from recognizer.stages.registry import SIGNATURES
 
 Stamp = tuple[int, ...] | None
 

@@ -11,20 +11,20 @@ import numpy as np
 from compilers.grammar.meaning import spelling
 from corpora.audio import Audio, Seconds
 from corpora.samples import checked_rate
-from recognizer.engine.analysis import NO_SPEECH, Sound
-from recognizer.engine.blas import one_blas_thread
-from recognizer.engine.limits import check_length
-from recognizer.engine.pipeline import Pipeline
-from recognizer.live.ear import Ear
+from recognizer.live.buffer import Tape
 from recognizer.live.endpointer import Endpointer
-from recognizer.live.energy_ear import EnergyEar
-from recognizer.live.network_ear import NetworkEar
+from recognizer.live.energy_vad import EnergyEar
+from recognizer.live.network_vad import NetworkEar
 from recognizer.live.pcm import NAME, Blocks, Chunk
-from recognizer.live.tape import Tape
 from recognizer.live.timed_result import TimedResult, timed
+from recognizer.live.vad import Ear
+from recognizer.pipeline.analysis import NO_SPEECH, Sound
+from recognizer.pipeline.blas import one_blas_thread
+from recognizer.pipeline.limits import check_length
+from recognizer.pipeline.runner import Pipeline
 from recognizer.results import result_of
 from recognizer.stages.endpoint import Endpoint, Endpointing
-from recognizer.stages.frame_search import FrameSearchStage
+from recognizer.stages.search.frame_search import FrameSearchStage
 
 
 class Stream:

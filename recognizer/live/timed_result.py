@@ -24,4 +24,6 @@ def timed(result: Result, start: Seconds, end: Seconds) -> TimedResult:
     words = tuple(
         replace(moved(word), phones=tuple(map(moved, word.phones))) for word in result.words
     )
-    return TimedResult(**vars(result) | {"words": words}, start=round(start, 3), end=round(end, 3))
+    return TimedResult(
+        **vars(replace(result, words=words)), start=round(start, 3), end=round(end, 3)
+    )

@@ -7,7 +7,8 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
-from recognizer.engine.lattices import PhoneSpan, SegmentLattice
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.words import PhoneSpan
 
 _KIND = "confusions"
 MATCH, INSERTION, DELETION = range(3)

@@ -6,7 +6,7 @@ do not grow with the amount of speech that it was fitted to.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import msgspec
 import numpy as np
@@ -90,9 +90,8 @@ class Densities:
     def identify(self, values: np.ndarray) -> np.ndarray:
         """(rows, labels): the log densities of the columns, each weighted by its share."""
         weighted = self.log_density * self.shares[:, None]
-        return sum(
-            table[place] for table, place in zip(weighted, self._places(values).T, strict=True)
-        )
+        columns = zip(weighted, self._places(values).T, strict=True)
+        return reduce(np.add, (table[place] for table, place in columns))
 
     def _places(self, values: np.ndarray) -> np.ndarray:
         return np.rint(_scaled(values, self.bounds) * (_GRID - 1)).astype(int)

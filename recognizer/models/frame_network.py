@@ -12,8 +12,8 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
-from recognizer.engine.diphone_graph import UnitInventory
-from recognizer.signal.log_mel import FLOOR, FrontEnd
+from recognizer.decoders.diphone_graph import UnitInventory
+from recognizer.features.log_mel import FLOOR, FrontEnd
 
 KIND = "frame network"
 

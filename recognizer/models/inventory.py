@@ -114,7 +114,7 @@ class Inventory:
         excess = np.minimum(cost - cost.min(axis=1, keepdims=True), limit)
         sums = _running_sums(excess).reshape(-1, units, parts)
         edges = part_edges(start, end, parts).T
-        return sum(sums[edges[n + 1], :, n] - sums[edges[n], :, n] for n in range(parts))
+        return np.sum([sums[edges[n + 1], :, n] - sums[edges[n], :, n] for n in range(parts)], 0)
 
     def stretch(self, duration: np.ndarray) -> np.ndarray:
         """(segments, units): the cost of lasting that many seconds."""

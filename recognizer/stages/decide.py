@@ -10,10 +10,10 @@ import numpy as np
 from compilers.grammar.meaning import Meaning, interpret
 from compilers.graphs import PAUSE, WILDCARD
 from compilers.stages import Setting, SettingType
-from recognizer.engine.analysis import POOR_FIT, Analysis, Hypothesis
-from recognizer.engine.lattices import WordLattice
-from recognizer.engine.paths import Path, best_paths
-from recognizer.engine.stage import Stage
+from recognizer.lattices.paths import Path, best_paths
+from recognizer.lattices.words import WordLattice
+from recognizer.pipeline.analysis import POOR_FIT, Analysis, Hypothesis
+from recognizer.pipeline.stage import Stage
 
 _NEGLIGIBLE = 12.0  # a sentence this much worse than the best has no share worth counting
 _RIVALS = 12  # sentences among which the shares are divided, however few are reported

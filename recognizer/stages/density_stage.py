@@ -11,12 +11,12 @@ from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from corpora.errors import CorpusError
-from recognizer.engine.examples import Example
-from recognizer.engine.lattices import WordEdge, WordLattice
-from recognizer.engine.measuring import measure, measure_phones, measurer_of
-from recognizer.engine.paths import best_paths
-from recognizer.engine.stage import Stage
+from recognizer.lattices.paths import best_paths
+from recognizer.lattices.words import WordEdge, WordLattice
 from recognizer.models.densities import Densities
+from recognizer.pipeline.examples import Example
+from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
+from recognizer.pipeline.stage import Stage
 
 Samples = tuple[np.ndarray, list[str]]  # rows of feature values, and what each truly is
 

@@ -6,9 +6,9 @@ from typing import ClassVar
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from corpora.audio import Seconds
-from recognizer.engine.analysis import Analysis
-from recognizer.engine.limits import LONGEST_UTTERANCE
-from recognizer.engine.stage import Stage
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.limits import LONGEST_UTTERANCE
+from recognizer.pipeline.stage import Stage
 
 
 @dataclass(frozen=True)

@@ -15,10 +15,10 @@ from compilers.diagnostics import SpecError
 from corpora.corpus import read_corpus
 from corpora.errors import CorpusError
 from recognizer.api import PathLike, pipeline_of
-from recognizer.engine.frame_search import search
+from recognizer.decoders.frame_search import search
+from recognizer.features.log_mel import FLOOR
 from recognizer.models.frame_network import FrameNetwork
-from recognizer.signal.log_mel import FLOOR
-from recognizer.stages.frame_search import FrameSearchStage
+from recognizer.stages.search.frame_search import FrameSearchStage
 from recognizer.training.adam import Adam
 from recognizer.training.examples import LazyExample, Say, TrainingSet
 

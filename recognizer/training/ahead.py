@@ -15,8 +15,8 @@ from corpora.errors import CorpusError
 from corpora.recording import Recording
 from recognizer.api import PathLike
 from recognizer.batch.workers import Workers
-from recognizer.engine.examples import Reference
-from recognizer.engine.stage import Stage
+from recognizer.lattices.words import Reference
+from recognizer.pipeline.stage import Stage
 from recognizer.programs import open_program
 from recognizer.training.alignment import LENDER, Aligner
 from recognizer.training.examples import LazyExample, TrainingSet, WarpedExample

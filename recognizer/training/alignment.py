@@ -13,12 +13,11 @@ from compilers.graphs import PAUSE
 from compilers.program import Program
 from corpora.audio import Audio
 from recognizer.cache import cache_folder, mark_used, trim
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.examples import Reference
-from recognizer.engine.lattices import PhoneSpan, WordEdge
-from recognizer.engine.paths import best_paths
+from recognizer.lattices.paths import best_paths
+from recognizer.lattices.words import PhoneSpan, Reference, WordEdge
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
 from recognizer.programs import open_program
-from recognizer.stages.frame_search import FrameSearchStage
+from recognizer.stages.search.frame_search import FrameSearchStage
 
 LENDER = "english"
 _MOST_CACHED = 100_000

@@ -9,11 +9,11 @@ from compilers.program import Program
 from corpora.errors import CorpusError
 from corpora.recording import Recording
 from recognizer.batch.workers import Workers
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.examples import Reference
-from recognizer.engine.stage import Stage
-from recognizer.engine.transcripts import Transcripts
-from recognizer.signal.warping import bilinear, warp_envelope
+from recognizer.features.warping import bilinear, warp_envelope
+from recognizer.lattices.words import Reference
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.transcripts import Transcripts
 
 if TYPE_CHECKING:
     from recognizer.training.alignment import Aligner

@@ -19,15 +19,15 @@ from corpora.audio import Audio
 from corpora.errors import CorpusError
 from corpora.noise import mix_noise
 from corpora.transcripts import split_words
-from recognizer.engine.analysis import Analysis, Sound
-from recognizer.engine.examples import Example, Reference
-from recognizer.engine.lattices import WordLattice
-from recognizer.engine.spans import reference_spans
-from recognizer.engine.transcripts import Transcripts
+from recognizer.lattices.spans import reference_spans
+from recognizer.lattices.words import Reference, WordLattice
 from recognizer.models.frame_network import lineage
 from recognizer.models.segment_judge import WEIGHTS, SegmentJudge
-from recognizer.stages.frame_search import FrameSearchStage
-from recognizer.stages.judge import first_pass_of, measurements
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.examples import Example
+from recognizer.pipeline.transcripts import Transcripts
+from recognizer.stages.rescore.judge import first_pass_of, measurements
+from recognizer.stages.search.frame_search import FrameSearchStage
 from recognizer.training.adam import Adam
 from recognizer.training.noises import clatter, coloured
 

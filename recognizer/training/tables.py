@@ -17,9 +17,9 @@ from corpora.corpus import read_corpus
 from corpora.errors import CorpusError
 from recognizer.api import PathLike
 from recognizer.batch.workers import Workers
-from recognizer.engine.measuring import stamped
-from recognizer.engine.stage import Stage
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.pipeline.measuring import stamped
+from recognizer.pipeline.stage import Stage
+from recognizer.stages.registry import KINDS, SIGNATURES
 from recognizer.training.examples import Say, TrainingSet
 
 

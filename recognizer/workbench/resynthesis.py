@@ -12,8 +12,8 @@ from compilers.archive import write_atomically
 from compilers.diagnostics import Location, Report, SpecError
 from compilers.phonology.lexicon import Lexicon
 from recognizer.api import PathLike, SpecSource, pipeline_of
-from recognizer.signal.vocoder import vocoded
-from recognizer.stages.acoustic_units import AcousticUnits
+from recognizer.features.vocoder import vocoded
+from recognizer.stages.label.acoustic_units import AcousticUnits
 
 _PEAK = 0.7
 _PITCHES = (20, 1000)  # Hz

@@ -17,9 +17,9 @@ from compilers.archive import FORMAT_VERSION, pack_table
 from compilers.diagnostics import Location
 from compilers.phonology.declarations import Entry, Pronunciation
 from compilers.phonology.letter_to_sound_training import train_guesser
+from recognizer.features.log_mel import FrontEnd
 from recognizer.models.frame_network import Description, FrameNetwork, Shape, lineage
 from recognizer.models.segment_judge import SegmentJudge
-from recognizer.signal.log_mel import FrontEnd
 from tests.compatibility.tones import record
 
 FOLDER = Path(__file__).with_name(f"format_{FORMAT_VERSION}")

@@ -16,7 +16,7 @@ import typer
 
 import recognizer
 from recognizer.cli.app import app, run_app
-from recognizer.stages.kinds import SIGNATURES
+from recognizer.stages.registry import SIGNATURES
 from tests.compatibility.tones import RATE, record, spoken
 
 PROMISED = Path(__file__).with_name("promised.txt")

@@ -12,8 +12,8 @@ from corpora.audio import Audio
 from corpora.errors import TooLongError
 from recognizer import cache
 from recognizer.api import as_audio, pipeline_of
-from recognizer.engine.analysis import Sound
-from recognizer.engine.blas import _OneThread
+from recognizer.pipeline.analysis import Sound
+from recognizer.pipeline.blas import _OneThread
 
 
 def test_trimming_keeps_what_was_used_last(tmp_path):

@@ -30,7 +30,7 @@ def test_it_understands_over_a_third_of_some_orders(speech):
 
 
 def test_it_runs_under_another_grammar_with_no_network(lights, say, monkeypatch):
-    monkeypatch.setattr("recognizer.stages.frame_search.FrameSearchStage.__init__", None)
+    monkeypatch.setattr("recognizer.stages.search.frame_search.FrameSearchStage.__init__", None)
     assert recognizer.compile(lights).recognize(say(SAID)).slots["room"] == "kitchen"
 
 

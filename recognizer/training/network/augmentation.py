@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from recognizer.signal.log_mel import FrontEnd
+from recognizer.features.log_mel import FrontEnd
 from recognizer.training.network.excerpts import Excerpt
 from recognizer.training.network.recipe import Augmentation
 from recognizer.training.noises import babble, clatter, coloured

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.engine.diphone_graph import UnitInventory
-from recognizer.signal.log_mel import FLOOR
+from recognizer.decoders.diphone_graph import UnitInventory
+from recognizer.features.log_mel import FLOOR
 from recognizer.training.network.augmentation import Augmenter
 from recognizer.training.network.excerpts import Cutter
 from recognizer.training.network.recipe import Recipe

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.fft import dct
 from scipy.ndimage import correlate1d
 
-from recognizer.engine.diphone_graph import UnitInventory
-from recognizer.signal.log_mel import FrontEnd
+from recognizer.decoders.diphone_graph import UnitInventory
+from recognizer.features.log_mel import FrontEnd
 from recognizer.training.network.recipe import Bootstrap
 from recognizer.training.network.tying import mean_and_variance, tie
 from recognizer.training.network.utterances import (

@@ -6,8 +6,8 @@ import msgspec
 from ruamel.yaml import YAML, YAMLError
 
 from compilers.diagnostics import SpecError
+from recognizer.features.log_mel import FrontEnd
 from recognizer.models.frame_network import Shape
-from recognizer.signal.log_mel import FrontEnd
 
 Span = tuple[float, float]  # values are drawn evenly from between the two
 

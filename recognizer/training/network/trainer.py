@@ -11,7 +11,7 @@ import torch
 
 from compilers.archive import write_atomically
 from corpora.errors import CorpusError
-from recognizer.engine.diphone_graph import UnitInventory
+from recognizer.decoders.diphone_graph import UnitInventory
 from recognizer.models.frame_network import Description, FrameNetwork
 from recognizer.training.network.augmentation import Augmenter
 from recognizer.training.network.batches import Batch, Batches

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.engine.diphone_graph import TAIL, UnitInventory
+from recognizer.decoders.diphone_graph import TAIL, UnitInventory
 
 _VARIANCE_FLOOR = 1e-2
 

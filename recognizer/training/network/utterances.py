@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, PhoneGraph
-from recognizer.engine.arrivals import Beams
-from recognizer.engine.diphone_graph import UnitInventory, expand
-from recognizer.engine.frame_search import search
+from recognizer.decoders.diphone_graph import UnitInventory, expand
+from recognizer.decoders.frame_search import search
+from recognizer.decoders.tokens import Beams
 
 Variants = Sequence[Sequence[int]]  # the ways to say one word, in trained phones
 

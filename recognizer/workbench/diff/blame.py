@@ -14,11 +14,11 @@ from msgspec import Struct
 
 from compilers.compile import build_program
 from compilers.diagnostics import Report, SpecError
-from recognizer.engine.analysis import Sound
-from recognizer.engine.pipeline import Pipeline
+from recognizer.pipeline.analysis import Sound
+from recognizer.pipeline.runner import Pipeline
 from recognizer.progress import Progress
 from recognizer.results import result_of
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS, SIGNATURES
 from recognizer.workbench.check.notation import Place
 from recognizer.workbench.diff.edits import Edits
 from recognizer.workbench.diff.hearing import answer

@@ -17,7 +17,7 @@ from compilers.features.check import resolve_definitions
 from compilers.phonology.declarations import Entry, Filler, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
-from recognizer.stages.kinds import SIGNATURES
+from recognizer.stages.registry import SIGNATURES
 from recognizer.workbench.check.notation import Notation, expression_text, quoted
 from recognizer.workbench.diff.content import content, fields
 

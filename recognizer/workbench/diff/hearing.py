@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from compilers.grammar.meaning import Meaning
-from recognizer.engine.analysis import Sound, Value
-from recognizer.engine.pipeline import Pipeline
+from recognizer.pipeline.analysis import Sound, Value
+from recognizer.pipeline.runner import Pipeline
 from recognizer.results import Result, Word, result_of, timed_words
 from recognizer.workbench.check.notation import meaning_text
-from recognizer.workbench.evaluation import Trial
+from recognizer.workbench.evaluate.trials import Trial
 
 
 class Heard(NamedTuple):

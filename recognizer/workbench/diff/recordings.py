@@ -12,7 +12,8 @@ from corpora.bootstrap import paired_change
 from corpora.errors import CorpusError
 from corpora.scoring import Outcome, score
 from recognizer.workbench.diff.hearing import Heard, answer
-from recognizer.workbench.evaluation import Trial, judge
+from recognizer.workbench.evaluate.evaluation import judge
+from recognizer.workbench.evaluate.trials import Trial
 
 Status = Literal["broken", "fixed", "changed", "same"]
 

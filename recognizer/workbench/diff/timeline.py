@@ -11,9 +11,9 @@ import numpy as np
 import soundfile
 
 from corpora.audio import Audio, Seconds
+from recognizer.workbench.common.spectrogram import spectrogram_png
 from recognizer.workbench.diff.hearing import Heard
 from recognizer.workbench.diff.markup import data_url, tag
-from recognizer.workbench.spectrogram import spectrogram_png
 
 _HIGHEST_RATE = 16000
 _MARGIN: Seconds = 0.4  # shown around the words

@@ -20,9 +20,9 @@ from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 from compilers.program_file import is_compiled, unpack_program
 from recognizer.api import Recognizer, SpecSource, pipeline_of
-from recognizer.engine.pipeline import Pipeline
+from recognizer.pipeline.runner import Pipeline
 from recognizer.programs import is_compiled_file, open_program
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS, SIGNATURES
 from recognizer.workbench.check.notation import Place, place
 from recognizer.workbench.diff.revisions import Revision, find_in_git
 

@@ -10,8 +10,9 @@ from compilers.grammar.meaning import WILDCARD_TEXT, spelling
 from compilers.grammar.text import TextMatch, match_text
 from compilers.program import Program
 from corpora.transcripts import normalise
-from recognizer.engine.analysis import NO_SPEECH, POOR_FIT
-from recognizer.engine.lattices import WordLattice
+from recognizer.lattices.words import WordLattice
+from recognizer.pipeline.analysis import NO_SPEECH, POOR_FIT
+from recognizer.workbench.common.forcing import Limits, limits_of, softened, with_limits
 from recognizer.workbench.explain.contest import contest_of
 from recognizer.workbench.explain.findings import (
     Departure,
@@ -24,7 +25,6 @@ from recognizer.workbench.explain.findings import (
 from recognizer.workbench.explain.grafting import grafted_lattices
 from recognizer.workbench.explain.readings import Sentence, reading_of, sentence_path
 from recognizer.workbench.explain.trace import Trace
-from recognizer.workbench.forcing import Limits, limits_of, softened, with_limits
 
 TIE = 1e-3  # costs closer than this differ only by rounding
 

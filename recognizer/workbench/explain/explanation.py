@@ -10,15 +10,15 @@ import numpy as np
 
 from compilers.diagnostics import SpecError
 from recognizer.api import AudioSource, PathLike, SpecSource, as_audio, pipeline_of
-from recognizer.engine.analysis import Sound
-from recognizer.engine.paths import cost_through
+from recognizer.lattices.paths import cost_through
+from recognizer.pipeline.analysis import Sound
 from recognizer.results import Result, lattice_words, result_of
+from recognizer.workbench.common.pictures import write_picture
 from recognizer.workbench.explain.diagnosis import diagnose, refusal_of
 from recognizer.workbench.explain.findings import Cause, Verdict
 from recognizer.workbench.explain.narration import narrate
 from recognizer.workbench.explain.readings import text_of
 from recognizer.workbench.explain.trace import Step, Trace, trace_of
-from recognizer.workbench.pictures import write_picture
 
 _DIGITS = 3
 
@@ -82,8 +82,8 @@ class Explanation:
 
         `parameters` are names or expressions. By default the silence at both ends is left out.
         """
+        from recognizer.workbench.explain.layout import scene_of
         from recognizer.workbench.explain.picture import draw_scene
-        from recognizer.workbench.explain.scene import scene_of
 
         duration = self._trace.analysis.sound.audio.duration
         last = duration if end is None else min(end, duration)

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from compilers.graphs import NONE, PAUSE, PhoneGraph, arc_sources
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.lattices import Evidence, WordLattice
-from recognizer.engine.pipeline import Pipeline
+from recognizer.lattices.words import Evidence, WordLattice
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.runner import Pipeline
+from recognizer.workbench.common.forcing import softened, widened
 from recognizer.workbench.explain.readings import Sentence
-from recognizer.workbench.forcing import softened, widened
 
 # Settings that prune, at values that leave one sentence alone.
 _UNPRUNED = {"beam": 2000.0, "most_active": 20_000.0, "density": 2000.0, "effort": 200.0}
@@ -88,7 +88,7 @@ def _frozen(graph: PhoneGraph, rows: np.ndarray, word_count: int) -> PhoneGraph:
     said, node = np.divmod(codes, len(graph.final_cost))
     return PhoneGraph(
         first_arc=np.append(np.searchsorted(source, codes), len(arc)).astype(np.int32),
-        target=np.searchsorted(codes, target).astype(np.int32),
+        target=np.asarray(np.searchsorted(codes, target), np.int32),
         phone=graph.phone[arc],
         word=graph.word[arc],
         cost=graph.cost[arc],

@@ -8,9 +8,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from compilers.features.units import TRUTH
-from recognizer.measurement.measurer import Track
-from recognizer.workbench.explain.scene import Box, Rows, Scene
-from recognizer.workbench.pictures import BLUE, FAINT, INK, MUTED, ORANGE, PALETTE, RED, shown
+from recognizer.features.measurer import Track
+from recognizer.workbench.common.pictures import (
+    BLUE,
+    FAINT,
+    INK,
+    MUTED,
+    ORANGE,
+    PALETTE,
+    RED,
+    shown,
+)
+from recognizer.workbench.explain.layout import Box, Rows, Scene
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from recognizer.workbench.common.pictures import BLUE, INK, MUTED, ORANGE, shown
 from recognizer.workbench.explain import panels
-from recognizer.workbench.explain.scene import Box, Scene, expected_box
-from recognizer.workbench.pictures import BLUE, INK, MUTED, ORANGE, shown
+from recognizer.workbench.explain.layout import Box, Scene, expected_box
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

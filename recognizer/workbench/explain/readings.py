@@ -9,7 +9,7 @@ from compilers.grammar.meaning import spelling
 from compilers.graphs import PAUSE
 from compilers.program import Program
 from corpora.audio import Seconds
-from recognizer.engine.lattices import WordLattice
+from recognizer.lattices.words import WordLattice
 
 Sentence = tuple[int, ...]  # words of the program, without pauses
 

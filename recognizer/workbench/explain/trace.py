@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from recognizer.engine.analysis import NO_SENTENCE, Analysis, Sound
-from recognizer.engine.pipeline import Pipeline
-from recognizer.engine.stage import Stage
-from recognizer.stages.kinds import KINDS
+from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, Sound
+from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.stage import Stage
+from recognizer.stages.registry import KINDS
 from recognizer.workbench.explain.readings import Reading, Sentence, reading_of
 
 

@@ -14,6 +14,7 @@ from compilers.archive import write_atomically
 from corpora.errors import CorpusError
 from corpora.tables import write_csv
 from recognizer.api import PathLike
+from recognizer.workbench.common.pictures import write_picture
 from recognizer.workbench.measure.occurrences import (
     LABEL_COLUMNS,
     PLACE_COLUMNS,
@@ -27,7 +28,6 @@ from recognizer.workbench.measure.statistics import (
     held_out_accuracy,
     separation,
 )
-from recognizer.workbench.pictures import write_picture
 
 _SIGNIFICANT = 7  # digits in a CSV cell
 

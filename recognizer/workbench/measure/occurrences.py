@@ -17,11 +17,11 @@ from corpora.audio import Audio
 from corpora.errors import CorpusError
 from corpora.recording import Recording
 from corpora.tiers import Interval, Tiers, phone_tier, read_textgrid, word_tier
-from recognizer.engine.contexts import ContextMatcher
-from recognizer.engine.lattices import PhoneSpan, WordEdge, WordLattice
-from recognizer.engine.pipeline import Pipeline
-from recognizer.measurement.measurer import Measurer
-from recognizer.workbench.alignment import DEFAULT_TOLERANCE, align_audio
+from recognizer.features.measurer import Measurer
+from recognizer.lattices.contexts import ContextMatcher
+from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
+from recognizer.pipeline.runner import Pipeline
+from recognizer.workbench.align.alignment import DEFAULT_TOLERANCE, align_audio
 from recognizer.workbench.measure.labelling import PhoneNames, Segment, is_pause_mark, words_of
 from recognizer.workbench.measure.patterns import Pattern
 

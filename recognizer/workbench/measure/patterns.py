@@ -7,7 +7,7 @@ from typing import NamedTuple
 from compilers.diagnostics import Report, did_you_mean
 from compilers.language.declarations import ContextText, PositionText
 from compilers.phonology.declarations import Context, Phonology, Position
-from recognizer.workbench.inline import named_piece, read_piece
+from recognizer.workbench.common.inline import named_piece, read_piece
 
 _USAGE = "write the sounds to measure, then any context: (W | L) / vowel _ vowel"
 _MOST_SHAPES = 256

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from recognizer.workbench.common.pictures import FAINT, INK, MUTED, PALETTE, shown
 from recognizer.workbench.measure.statistics import FEWEST, Separation
-from recognizer.workbench.pictures import FAINT, INK, MUTED, PALETTE, shown
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

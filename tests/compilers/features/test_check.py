@@ -4,8 +4,8 @@ import pytest
 from compilers.diagnostics import Location, Report, SpecError
 from compilers.expressions import Definition, Name, Operation, Quantity
 from compilers.features.check import FUNCTIONS, check_definitions, resolve_definitions
-from recognizer.measurement.measurer import Measurer
-from tests.recognizer.measurement.support import define
+from recognizer.features.measurer import Measurer
+from tests.recognizer.features.support import define
 
 PRELUDE = "parameter e = total_energy\nparameter z = zero_crossings\nparameter m = mel_cepstra(4)\n"
 HERE = Location("a.spec", 1)

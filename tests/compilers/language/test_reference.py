@@ -9,7 +9,7 @@ from compilers.compile import compile_spec
 from compilers.diagnostics import SpecError
 from compilers.language.files import LIBRARY
 from compilers.language.usage import STATEMENTS
-from recognizer.stages.kinds import SIGNATURES
+from recognizer.stages.registry import SIGNATURES
 from tests.compilers.language.support import assert_expectations_hold
 
 PAGE = (LIBRARY.parent / "docs" / "language.md").read_text(encoding="utf-8")

@@ -68,7 +68,7 @@ def test_a_file_that_workers_see_otherwise_is_done_here(scheduler, tmp_path, mon
 
 
 def test_workers_of_another_release_are_refused(scheduler, tmp_path):
-    from recognizer.batch.parcel import Order, Parcel
+    from recognizer.batch.packed_task import Order, Parcel
 
     parcel = Parcel(shout)
     parcel._code = b"another"

@@ -78,7 +78,7 @@ def test_another_task_or_release_starts_afresh(inputs, monkeypatch):
     run(noted, inputs)
     assert len(done) == 6
     interrupt(noted, inputs, after=4)
-    monkeypatch.setattr("recognizer.batch.parcel.code_digest", lambda: b"another")
+    monkeypatch.setattr("recognizer.batch.packed_task.code_digest", lambda: b"another")
     run(noted, inputs)
     assert len(done) == 6
 

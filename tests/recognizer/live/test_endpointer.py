@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from recognizer.live.ear import Progress
 from recognizer.live.endpointer import Endpointer
-from recognizer.live.energy_ear import EnergyEar
+from recognizer.live.energy_vad import EnergyEar
+from recognizer.live.vad import Progress
 from recognizer.stages.endpoint import Endpointing
 from tests.recognizer.live.support import RATE, hiss, silence
 

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from corpora.errors import AudioError
+from recognizer.features.log_mel import FeatureStream, FrontEnd
+from recognizer.live.buffer import Tape
 from recognizer.live.pcm import Blocks
-from recognizer.live.tape import Tape
 from recognizer.models.frame_network import Description, FrameNetwork, ScoreStream, Shape
-from recognizer.signal.log_mel import FeatureStream, FrontEnd
 
 CUTS = st.lists(st.floats(0, 1), max_size=8).map(sorted)
 

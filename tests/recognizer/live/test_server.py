@@ -18,9 +18,9 @@ from wyoming.info import Describe, Info
 from wyoming.ping import Ping, Pong
 
 from compilers.diagnostics import SpecError
-from recognizer.live.connection import Limits, Request
 from recognizer.live.reloading import WatchedSpec
-from recognizer.live.server import Server
+from recognizer.live.wyoming.connection import Limits, Request
+from recognizer.live.wyoming.server import Server
 from tests.recognizer.live.support import CANCEL, KITCHEN, RATE, SPEC, hiss, pcm
 
 LOOPBACK = "127.0.0.1"

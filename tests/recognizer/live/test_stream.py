@@ -13,11 +13,11 @@ import recognizer
 from corpora.audio import read_audio
 from corpora.corpus import read_corpus
 from recognizer.api import pipeline_of
-from recognizer.engine.analysis import Sound
-from recognizer.engine.frame_search import FrameSearch
-from recognizer.engine.pipeline import Pipeline
+from recognizer.decoders.frame_search import FrameSearch
 from recognizer.models.frame_network import FrameNetwork
-from recognizer.stages.frame_search import FrameSearchStage
+from recognizer.pipeline.analysis import Sound
+from recognizer.pipeline.runner import Pipeline
+from recognizer.stages.search.frame_search import FrameSearchStage
 from tests.recognizer.live.support import (
     CANCEL,
     KITCHEN,
@@ -129,7 +129,7 @@ def test_later_stages_get_the_streamed_work(lights, spoken, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Pipeline, "run", lambda *call: (sounds.append(call[1]), run(*call))[1])
         patch.delattr(FrameNetwork, "scores")
-        patch.delattr("recognizer.stages.frame_search.search")
+        patch.delattr("recognizer.stages.search.frame_search.search")
         assert texts(streamed(stream, [spoken(CANCEL)])) == [CANCEL]
     (stage,) = (each for each in pipeline_of(lights).stages if isinstance(each, FrameSearchStage))
     fresh = stage.frame_scores(Sound(sounds[0].audio))

@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 import recognizer
-from recognizer.engine.lattices import SegmentLattice
-from recognizer.engine.level_building import best_strings, fit_string
+from recognizer.decoders.level_building import best_strings, fit_string
+from recognizer.lattices.segments import SegmentLattice
 
 RATE = 8000
 WORDS = {"да": (400, 1500), "No": (1500, 400), "l'eau": (900, 2600, 900)}

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 from compilers.compile import compile_spec
 from compilers.diagnostics import SpecError
 from corpora.audio import Audio
-from recognizer.engine.analysis import Analysis, Sound
-from recognizer.engine.lattices import PhoneSpan, SegmentLattice, WordEdge
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.words import PhoneSpan, WordEdge
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.stages.registry import KINDS, SIGNATURES
 
 LABELS = "hiss", "hum"
 SPEC = """

@@ -14,17 +14,18 @@ from compilers.graphs import PAUSE
 from corpora.audio import Audio
 from corpora.corpus import read_corpus
 from corpora.errors import CorpusError
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.engine.lattices import PhoneSpan, SegmentLattice, WordEdge, WordLattice
-from recognizer.engine.paths import best_paths, cost_through
-from recognizer.engine.pauses import with_pauses_joined
-from recognizer.engine.pipeline import Pipeline
-from recognizer.engine.spans import Spans, segment_spans
-from recognizer.engine.transcripts import Transcripts
+from recognizer.lattices.paths import best_paths, cost_through
+from recognizer.lattices.pauses import with_pauses_joined
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import Spans, segment_spans
+from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.models.units import REFERENCE
-from recognizer.stages.kinds import KINDS, SIGNATURES
-from recognizer.stages.unit_stage import Spoken
-from tests.recognizer.engine.test_near_misses import paths_through
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.transcripts import Transcripts
+from recognizer.stages.label.unit_stage import Spoken
+from recognizer.stages.registry import KINDS, SIGNATURES
+from tests.recognizer.lattices.test_near_misses import paths_through
 
 SPEC = """use english
 use studies/near-miss/stages

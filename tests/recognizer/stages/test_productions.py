@@ -3,7 +3,7 @@ import pytest
 
 from compilers.diagnostics import SpecError
 from compilers.program_file import pack_program, unpack_program
-from recognizer.stages.kinds import SIGNATURES
+from recognizer.stages.registry import SIGNATURES
 from tests.recognizer.stages.toy_language import compiled, run, tones
 
 PLAIN = "production low = is_low -> LO\nproduction high = is_high -> HI\n"

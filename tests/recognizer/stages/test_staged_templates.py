@@ -7,14 +7,14 @@ import recognizer
 from compilers.compile import compile_spec
 from compilers.phonology.writing import write
 from recognizer.api import pipeline_of
-from recognizer.engine.analysis import Analysis, SearchSpace
-from recognizer.engine.lattices import SegmentLattice
-from recognizer.engine.spans import Spans
-from recognizer.engine.steady_states import steady_states
-from recognizer.engine.transcripts import Transcripts
-from recognizer.measurement.measurer import Track
+from recognizer.features.measurer import Track
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import Spans
 from recognizer.models.templates import Templates
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.pipeline.analysis import Analysis, SearchSpace
+from recognizer.pipeline.transcripts import Transcripts
+from recognizer.stages.label.steady_states import steady_states
+from recognizer.stages.registry import KINDS, SIGNATURES
 
 SMALL = """phones A N T SIL
 pause SIL

@@ -8,12 +8,12 @@ from compilers.compile import compile_spec
 from compilers.diagnostics import Location, SpecError
 from compilers.graphs import PAUSE
 from corpora.audio import Audio
-from recognizer.engine.analysis import Analysis, Sound
-from recognizer.engine.lattices import PhoneSpan, WordEdge, WordLattice
-from recognizer.engine.time_warping import least_distance
+from recognizer.decoders.dtw import least_distance
+from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.models.synthesizer import Targets
-from recognizer.stages.kinds import SIGNATURES
-from recognizer.stages.synthesis import Synthesis
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.rescore.synthesis import Synthesis
 
 TARGETS = """phone,ms,glide,source,F1,B1,F2,B2
 A,100,20,0.5,700,80,1100,90

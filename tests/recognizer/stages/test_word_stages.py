@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from recognizer.engine.lattices import PhoneSpan, SegmentLattice
-from recognizer.engine.paths import best_paths
-from recognizer.engine.removals import removals
+from recognizer.lattices.paths import best_paths
+from recognizer.lattices.removals import removals
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.words import PhoneSpan
 from recognizer.models.confusions import DELETION, INSERTION, MATCH, Confusions
 from recognizer.models.densities import Densities
 from tests.recognizer.stages.toy_language import compiled, run, tones

@@ -4,8 +4,8 @@ import numpy as np
 
 from compilers.compile import compile_spec
 from corpora.audio import Audio
-from recognizer.engine.analysis import Analysis, SearchSpace, Sound
-from recognizer.stages.kinds import KINDS, SIGNATURES
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.stages.registry import KINDS, SIGNATURES
 
 RATE = 16000
 LANGUAGE = """

@@ -8,7 +8,7 @@ from ruamel.yaml import YAML
 import recognizer
 from compilers.archive import unpack_table
 from compilers.language.files import LIBRARY
-from recognizer.engine.diphone_graph import HEAD, TAIL
+from recognizer.decoders.diphone_graph import HEAD, TAIL
 from recognizer.models.frame_network import Description, FrameNetwork, Shape
 from recognizer.training.network.recipe import read_recipe
 from recognizer.training.network.tying import tie

@@ -8,10 +8,10 @@ import pytest
 import recognizer
 from compilers.archive import pack_table
 from recognizer.api import as_audio, pipeline_of
-from recognizer.engine.analysis import Sound
 from recognizer.models.frame_network import FrameNetwork
 from recognizer.models.segment_judge import WEIGHTS, SegmentJudge
-from recognizer.stages.judge import mean_of_thirds
+from recognizer.pipeline.analysis import Sound
+from recognizer.stages.rescore.judge import mean_of_thirds
 from recognizer.training.adaptation import differentiable_hidden
 from recognizer.training.near_miss_judge import Samples, gradients, learn
 

@@ -10,7 +10,7 @@ import recognizer
 from recognizer.api import pipeline_of
 from recognizer.models.frame_network import FrameNetwork
 from recognizer.workbench.diff.hearing import hear
-from recognizer.workbench.evaluation import trials_of
+from recognizer.workbench.evaluate.trials import trials_of
 from tests.recognizer.workbench.check.support import run, write
 
 OLD = {

@@ -11,8 +11,8 @@ from corpora.corpus import read_corpus
 from corpora.recording import Recording
 from corpora.tiers import read_textgrid
 from recognizer.api import pipeline_of
-from recognizer.workbench.alignment import DEFAULT_TOLERANCE, align_audio
-from recognizer.workbench.annotations import file_stems
+from recognizer.workbench.align.alignment import DEFAULT_TOLERANCE, align_audio
+from recognizer.workbench.common.annotations import file_stems
 
 SAID = "_LH_M_HL_"  # up hum down
 

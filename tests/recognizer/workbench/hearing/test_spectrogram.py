@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 
 from corpora.audio import read_audio
-from recognizer.workbench.spectrogram import spectrogram, spectrogram_png
+from recognizer.workbench.common.spectrogram import spectrogram, spectrogram_png
 
 
 def pixels(audio):

@@ -1,0 +1,1 @@
+"""The searches: frame, segment and island decoders, level building and DTW."""

@@ -1,0 +1,119 @@
+"""Frame-synchronous beam search: start, advance by any number of frames, then read the paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from recognizer.decoders import tokens, viterbi
+from recognizer.decoders.diphone_graph import DiphoneGraph
+from recognizer.decoders.tokens import NO_ARRIVAL, ORIGIN, Beams
+
+
+@dataclass(frozen=True, eq=False)
+class StatePath:
+    """One path through a diphone graph, frame by frame."""
+
+    cost: float
+    arcs: np.ndarray
+    state_start: np.ndarray  # (arcs, state): the frame at which each state is entered
+    frame_unit: np.ndarray
+    words: np.ndarray
+    word_end: np.ndarray  # how many of `arcs` come before each word's end
+
+
+@dataclass(frozen=True, eq=False)
+class PartialPath:
+    """A path as far as the last node that it reached, which need not end a sentence."""
+
+    cost: float  # up to the latest frame
+    arcs: np.ndarray
+    arc_end: np.ndarray  # frames
+    words: np.ndarray
+
+
+class FrameSearch:
+    def __init__(self, graph: DiphoneGraph, beams: Beams) -> None:
+        self.graph = graph
+        self._beams = Beams(float(beams.beam), float(beams.lattice_beam), int(beams.most_active))
+        self._chunks: list[np.ndarray] = []
+        nodes, self.log = tokens.start(graph, self._beams.lattice_beam)
+        arcs = len(graph.target)
+        self._frontier = viterbi.Frontier(
+            state_cost=np.full((arcs, 3), np.inf),
+            state_origin=np.zeros((arcs, 3), np.int32),
+            active=np.empty(arcs, np.int32),
+            is_active=np.zeros(arcs, np.bool_),
+            active_count=np.zeros(1, np.int64),
+            nodes=nodes,
+        )
+
+    def advance(self, costs: np.ndarray) -> None:
+        """Consume `costs`, a float32 array of (frames, units)."""
+        self._chunks.append(costs)
+        while len(costs):
+            costs = costs[
+                viterbi.advance(self.graph, self._beams, self._frontier, self.log, costs) :
+            ]
+            if len(costs):
+                self.log = tokens.with_room(self.log, self._frontier.nodes, len(self.log))
+
+    @property
+    def costs(self) -> np.ndarray:
+        """All the frames consumed so far."""
+        if len(self._chunks) != 1:
+            self._chunks = [np.concatenate(self._chunks or [np.empty((0, 0), np.float32)])]
+        return self._chunks[0]
+
+    @property
+    def final_arrival(self) -> int | None:
+        """The best path that is a whole sentence at this frame, if the beam holds one."""
+        arrival = int(self._frontier.nodes.arrival[-1])
+        return None if arrival == NO_ARRIVAL else arrival
+
+    def leading_path(self) -> PartialPath:
+        """The best path at this frame, wherever in the graph it is."""
+        frontier = self._frontier
+        active = frontier.active[: frontier.active_count[0]]
+        if not len(active):
+            return self._path_to(ORIGIN, 0.0)
+        costs = frontier.state_cost[active]
+        return self._path_to(frontier.state_origin[active].flat[costs.argmin()], costs.min())
+
+    def finished_path(self) -> PartialPath | None:
+        """`best_path` without the timing of its states, which is quicker to find."""
+        last = self.final_arrival
+        return None if last is None else self._path_to(last, self.log[last]["cost"])
+
+    def _path_to(self, arrival: int, cost: float) -> PartialPath:
+        trail, previous = [], self.log["previous"]
+        while arrival != ORIGIN:
+            trail.append(arrival)
+            arrival = previous[arrival]
+        steps = self.log[trail[::-1]]
+        arcs, jumps = steps[steps["via"] >= 0], steps[steps["via"] < 0]
+        words = self.graph.jump_word[~jumps["via"]]
+        return PartialPath(float(cost), arcs["via"], arcs["frame"], words[words >= 0])
+
+    def best_path(self) -> StatePath | None:
+        if (last := self.final_arrival) is None:
+            return None
+        steps = viterbi.trace_back(self.log, self.graph.units, self.costs, last)
+        is_arc = steps[:, 0] >= 0
+        arcs, state_start = steps[is_arc, 0], steps[is_arc, 1:]
+        lengths = np.diff(state_start.ravel(), append=self.log[last]["frame"])
+        words = self.graph.jump_word[~steps[~is_arc, 0]]
+        return StatePath(
+            cost=float(self.log[last]["cost"]),
+            arcs=arcs,
+            state_start=state_start,
+            frame_unit=np.repeat(self.graph.units[arcs].ravel(), lengths),
+            words=words[words >= 0],
+            word_end=np.cumsum(is_arc)[~is_arc][words >= 0],
+        )
+
+
+def search(graph: DiphoneGraph, beams: Beams, costs: np.ndarray) -> FrameSearch:
+    """Search a whole utterance at once."""
+    finished = FrameSearch(graph, beams)
+    finished.advance(costs)
+    return finished

@@ -1,1 +1,0 @@
-"""Lattices, the searches over them, and the pipeline that runs stages."""

@@ -1,0 +1,1 @@
+"""Audio to measurements: the network's front end, and a spec's parameters and features."""

@@ -1,0 +1,1 @@
+"""Segment and word lattices, and the algorithms on them that need no search graph."""

@@ -1,0 +1,88 @@
+"""Matching a phonetic context around a phone of a word lattice."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from compilers.phonology.declarations import Context, Phonology, Position
+from recognizer.lattices.words import WordLattice
+
+_WORD_BOUNDARY, _UTTERANCE_EDGE = -1, -2
+
+
+class Match(NamedTuple):
+    """A context that reaches into the next word may hold on some paths and not on others."""
+
+    possible: bool
+    certain: bool
+
+
+class _Place(NamedTuple):
+    """A phone by its index, or a word boundary or the utterance's edge at a node."""
+
+    phone: int
+    node: int = 0
+
+
+class ContextMatcher:
+    """Looks only along the `live` edges."""
+
+    def __init__(self, lattice: WordLattice, live: np.ndarray, phonology: Phonology) -> None:
+        self._lattice = lattice
+        self._names = [phonology.phones[phone].name for phone in lattice.phone]
+        self._pause = phonology.pause.phones if phonology.pause else ()
+        self._edges: dict[tuple[int, int], list[int]] = {}  # by node and direction
+        for edge in np.flatnonzero(live).tolist():
+            self._edges.setdefault((lattice.source[edge], 1), []).append(edge)
+            self._edges.setdefault((lattice.target[edge], -1), []).append(edge)
+
+    def match(self, phone: int, context: Context) -> Match:
+        left = self._beyond(_Place(phone), context.left[::-1], -1)
+        right = self._beyond(_Place(phone), context.right, 1)
+        return Match(left.possible and right.possible, left.certain and right.certain)
+
+    def _beyond(self, place: _Place, positions: Sequence[Position], direction: int) -> Match:
+        if all(position.optional for position in positions):
+            return Match(True, True)
+        outcomes = [
+            self._at(neighbour, positions, direction)
+            for neighbour in self._neighbours(place, direction)
+        ]
+        return Match(
+            any(each.possible for each in outcomes), all(each.certain for each in outcomes)
+        )
+
+    def _at(self, place: _Place, positions: Sequence[Position], direction: int) -> Match:
+        outcomes = []
+        for index, position in enumerate(positions):
+            if self._fits(place, position):
+                outcomes.append(self._beyond(place, positions[index + 1 :], direction))
+            if not position.optional:
+                break
+        return Match(
+            any(each.possible for each in outcomes), any(each.certain for each in outcomes)
+        )
+
+    def _fits(self, place: _Place, position: Position) -> bool:
+        if place.phone == _WORD_BOUNDARY:
+            return position.boundary
+        names = self._pause if place.phone == _UTTERANCE_EDGE else (self._names[place.phone],)
+        return any(name in position.phones for name in names)
+
+    def _neighbours(self, place: _Place, direction: int) -> Iterator[_Place]:
+        lattice = self._lattice
+        if place.phone == _UTTERANCE_EDGE:
+            yield _Place(_WORD_BOUNDARY, place.node)
+        elif place.phone == _WORD_BOUNDARY:
+            for edge in self._edges.get((place.node, direction), ()):
+                yield _Place(lattice.phones_of(edge)[0 if direction > 0 else -1])
+            if np.isfinite(lattice.final_cost[place.node]) if direction > 0 else place.node == 0:
+                yield _Place(_UTTERANCE_EDGE, place.node)
+        else:
+            edge = lattice.edge_of_phone[place.phone]
+            if place.phone + direction in lattice.phones_of(edge):
+                yield _Place(place.phone + direction)
+            else:
+                ends = lattice.target if direction > 0 else lattice.source
+                yield _Place(_WORD_BOUNDARY, ends[edge])

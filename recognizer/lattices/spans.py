@@ -1,0 +1,36 @@
+"""Stretches of time, apart from the lattice that they came from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.words import Reference, WordLattice
+
+TIME_DIGITS = 6  # rounded so, times that were computed in different ways compare equal
+
+
+class Spans(NamedTuple):
+    start: np.ndarray  # seconds
+    end: np.ndarray
+
+
+def segment_spans(segments: SegmentLattice) -> Spans:
+    return Spans(segments.times[segments.start], segments.times[segments.end])
+
+
+def phone_spans(words: WordLattice) -> Spans:
+    return Spans(words.phone_start.round(TIME_DIGITS), words.phone_end.round(TIME_DIGITS))
+
+
+def reference_spans(reference: Reference) -> tuple[np.ndarray, Spans]:
+    """The phones that were spoken, and when."""
+    spoken = [span for word in reference for span in word.phones if span.end > span.start]
+    phone, start, end, _ = np.reshape(spoken, (-1, 4)).T
+    return phone.astype(int), Spans(start, end)
+
+
+def nearest_spans(wanted: Spans, among: Spans) -> np.ndarray:
+    """For each of `wanted`, the span whose two ends are nearest its own."""
+    apart = [np.abs(np.subtract.outer(*ends)) for ends in zip(wanted, among, strict=True)]
+    return np.add(*apart).argmin(axis=1)

@@ -1,0 +1,129 @@
+"""The word lattice. Costs are negative natural logarithms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from compilers.diagnostics import Location
+from corpora.audio import Seconds
+
+
+class PhoneSpan(NamedTuple):
+    phone: int
+    start: Seconds
+    end: Seconds
+    cost: float
+
+
+class WordEdge(NamedTuple):
+    source: int
+    target: int
+    word: int
+    graph_cost: float
+    phones: Sequence[PhoneSpan]
+
+
+Reference = tuple[WordEdge, ...]  # the words and pauses of a whole recording, in order
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """What one scorer, feature or constraint holds against each phone of a word lattice.
+
+    An infinite cost removes the word. Kept apart, these say why any path lost.
+    """
+
+    name: str
+    at: Location
+    cost: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class WordLattice:
+    """Timed words, pauses included. Every path from node 0 to a final node is a whole sentence.
+
+    Edges are sorted by source and lead to higher-numbered nodes. The phones of edge e are
+    `first_phone[e]:first_phone[e + 1]`, and there is at least one.
+    """
+
+    source: np.ndarray
+    target: np.ndarray
+    word: np.ndarray
+    graph_cost: np.ndarray
+    final_cost: np.ndarray  # for each node
+    first_phone: np.ndarray
+    phone: np.ndarray
+    phone_start: np.ndarray  # seconds
+    phone_end: np.ndarray
+    evidence: tuple[Evidence, ...]
+
+    @classmethod
+    def from_edges(
+        cls, edges: Sequence[WordEdge], final_cost: Sequence[float], scorer: str, at: Location
+    ) -> "WordLattice":
+        """The phones' own costs become the first evidence, in the name of `scorer`."""
+        edges = sorted(edges, key=lambda edge: edge.source)
+        spans = np.array([span for edge in edges for span in edge.phones], float).reshape(-1, 4)
+        return cls(
+            source=np.array([edge.source for edge in edges], np.int64),
+            target=np.array([edge.target for edge in edges], np.int64),
+            word=np.array([edge.word for edge in edges], np.int64),
+            graph_cost=np.array([edge.graph_cost for edge in edges], float),
+            final_cost=np.array(final_cost, float),
+            first_phone=np.cumsum([0, *(len(edge.phones) for edge in edges)]),
+            phone=spans[:, 0].astype(np.int64),
+            phone_start=spans[:, 1],
+            phone_end=spans[:, 2],
+            evidence=(Evidence(scorer, at, spans[:, 3]),),
+        )
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        return self.phone_start[self.first_phone[:-1]]
+
+    @cached_property
+    def end(self) -> np.ndarray:
+        return self.phone_end[self.first_phone[1:] - 1]
+
+    @cached_property
+    def phone_count(self) -> np.ndarray:
+        return np.diff(self.first_phone)
+
+    @cached_property
+    def edge_of_phone(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self)), self.phone_count)
+
+    @cached_property
+    def cost(self) -> np.ndarray:
+        """Of each edge: its graph cost and all the evidence against its phones."""
+        return self.graph_cost + sum(self.by_edge(each.cost) for each in self.evidence)
+
+    def by_edge(self, phone_values: np.ndarray) -> np.ndarray:
+        """Sum a value of each phone over each edge."""
+        return np.bincount(self.edge_of_phone, phone_values, len(self))
+
+    def phones_of(self, edge: int) -> range:
+        return range(self.first_phone[edge], self.first_phone[edge + 1])
+
+    def edge(self, index: int) -> WordEdge:
+        """Its phones carry the sum of the evidence against them."""
+        phones = [
+            PhoneSpan(
+                int(self.phone[each]),
+                float(self.phone_start[each]),
+                float(self.phone_end[each]),
+                float(sum(evidence.cost[each] for evidence in self.evidence)),
+            )
+            for each in self.phones_of(index)
+        ]
+        ends = int(self.source[index]), int(self.target[index])
+        return WordEdge(*ends, int(self.word[index]), float(self.graph_cost[index]), phones)
+
+    def with_evidence(self, *evidence: Evidence) -> "WordLattice":
+        return replace(self, evidence=self.evidence + evidence)

@@ -1,0 +1,1 @@
+"""A speech-to-text server for the Wyoming protocol."""

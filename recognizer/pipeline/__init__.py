@@ -1,0 +1,1 @@
+"""The stage contract, and the runner that takes one utterance through the stages."""

@@ -1,0 +1,37 @@
+"""What a stage is given when its tables are fitted."""
+
+from typing import Protocol
+
+from corpora.recording import Recording
+from recognizer.lattices.words import Reference
+from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+
+
+class Example(Protocol):
+    """A readable, transcribed recording. Each part costs nothing until it is asked for."""
+
+    @property
+    def recording(self) -> Recording: ...
+
+    @property
+    def sound(self) -> Sound:
+        """Only the latest example's is kept in memory, so finish with one before the next."""
+
+    @property
+    def analysis(self) -> Analysis:
+        """The work of the stages before the one being fitted, searching the spec's grammar."""
+
+    @property
+    def space(self) -> SearchSpace | None:
+        """The transcript's, inside the grammar or not. None if a word cannot be pronounced."""
+
+    @property
+    def forced(self) -> Analysis | None:
+        """The work of the same stages, searching `space`. Computed each time."""
+
+    @property
+    def reference(self) -> Reference | None:
+        """Model-labelled: the spec's own phones, timed by a network. None if they did not fit.
+
+        Words are numbered as in `space`.
+        """

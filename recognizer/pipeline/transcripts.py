@@ -1,0 +1,49 @@
+"""The search space of one known sentence, which turns any pipeline into a forced aligner."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from compilers.diagnostics import Location, Report
+from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
+from compilers.phonology.graph import build_phone_graph, transcript_graph
+from compilers.phonology.lexicon import Lexicon
+from compilers.program import Program
+from corpora.errors import CorpusError
+from corpora.transcripts import split_words
+from recognizer.pipeline.analysis import SearchSpace
+
+
+class Transcripts:
+    """Words outside the grammar are pronounced as they would be inside it, guesses included."""
+
+    def __init__(self, program: Program) -> None:
+        self.lexicon = Lexicon(program.phonology, program.tables)
+
+    def space(self, text: str, name: str, report: Report | None = None) -> SearchSpace:
+        """Warnings go to `report`. A word that cannot be said is a CorpusError about `name`."""
+        found = Report()
+        words, graph = transcript_graph(split_words(text), self.lexicon, Location(name, 1), found)
+        if found.errors:
+            raise CorpusError(f"{name}: {found.errors[0].message}")
+        if report is not None:
+            report.diagnostics += found.diagnostics
+        return SearchSpace(words, graph)
+
+    def loop(self, words: Iterable[str]) -> SearchSpace:
+        """Any number of `words` in any order, leaving out those that cannot be said."""
+        at, report = Location("loop", 1), Report()
+        entries = [self.lexicon.entry(word, at, Report()) for word in dict.fromkeys(words)]
+        entries = [entry for entry in entries if entry.pronunciations]
+        arcs = np.zeros(len(entries), np.int32)
+        acceptor = WordGraph(
+            first_arc=np.array([0, len(arcs)], np.int32),
+            target=arcs,
+            word=np.arange(len(arcs), dtype=np.int32) + len(RESERVED_WORDS),
+            mark=arcs + NONE,
+            cost=arcs.astype(np.float32),
+            final_cost=np.zeros(1, np.float32),
+        )
+        graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
+        report.raise_errors()
+        return SearchSpace((*RESERVED_WORDS, *(entry.word for entry in entries)), graph)

@@ -1,1 +1,0 @@
-"""Samples to tracks of per-frame measurements."""

@@ -1,0 +1,1 @@
+"""Stages that label segments, or score the labels that they have."""

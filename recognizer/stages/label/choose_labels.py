@@ -1,0 +1,71 @@
+"""Judging between the labels that a segment has been left with."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from compilers.program import Program
+from compilers.stages import Setting, SettingType, StageDeclaration
+from recognizer.lattices.labels import label_covers
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.examples import Example
+from recognizer.pipeline.measuring import measure
+from recognizer.stages.density_stage import DensityStage, Samples
+
+
+class ChooseLabels(DensityStage):
+    """A label's likelihood is the product of its likelihood ratios against each rival.
+
+    The rivals' terms are common to all, so ranking by the label's own densities is the same.
+    """
+
+    SETTINGS: ClassVar = {
+        **DensityStage.SETTINGS,
+        "keep": Setting(SettingType.CHOICE, choices=("best", "all")),
+        "weight": Setting(SettingType.NUMBER, required=False, least=0),
+        "unproposed": Setting(SettingType.NUMBER, required=False, least=0),
+    }
+    NEEDS = ("segments",)
+    MAKES = ("segments",)
+
+    def run(self, analysis: Analysis) -> None:
+        segments = analysis.segments
+        assert segments is not None
+        known = self.densities.labels
+        if not set(known) <= set(segments.labels):
+            raise self.unusable("densities", f"it was fitted to the labels {' '.join(known)}")
+        spans = segments.times[segments.start], segments.times[segments.end]
+        values = measure(self.program, analysis.sound).features(self.settings["features"], *spans)
+        misfit = np.zeros(segments.cost.shape)  # a label with no samples has an even density
+        columns = [segments.labels.index(label) for label in known]
+        misfit[:, columns] = -self.densities.log_densities(values).sum(axis=1)
+        cost = np.where(
+            np.isinf(segments.cost), self.settings.get("unproposed", np.inf), segments.cost
+        )
+        cost = cost + self.settings.get("weight", 1) * misfit
+        cost -= np.nan_to_num(cost.min(axis=1, keepdims=True), posinf=0)
+        if self.settings["keep"] == "best":
+            is_best = np.arange(len(segments.labels)) == cost.argmin(axis=1, keepdims=True)
+            analysis.segments = replace(segments, cost=np.where(is_best, cost, np.inf)).merged()
+        else:
+            analysis.segments = replace(segments, cost=cost)
+
+    @classmethod
+    def samples(
+        cls, declaration: StageDeclaration, program: Program, example: Example
+    ) -> Samples | None:
+        """Each segment stands for whichever of the labels covers most of it."""
+        if not example.reference or not (segments := example.analysis.segments):
+            return None
+        phone, starts, ends, _ = np.array([s for word in example.reference for s in word.phones]).T
+        start, end = segments.times[segments.start], segments.times[segments.end]
+        overlap = np.minimum.outer(end, ends) - np.maximum.outer(start, starts)
+        covered = (
+            overlap.clip(0) @ label_covers(segments.labels, program.phonology).T[phone.astype(int)]
+        )
+        usable = covered.any(axis=1)
+        names = declaration.settings["features"]
+        assert isinstance(names, tuple)
+        values = measure(program, example.sound).features(names, start[usable], end[usable])
+        return values, [segments.labels[label] for label in covered[usable].argmax(axis=1)]

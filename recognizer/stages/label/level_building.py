@@ -1,0 +1,35 @@
+"""Keeping only the best strings of labels, with no lexicon or grammar."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from compilers.stages import Setting, SettingType
+from recognizer.decoders.level_building import best_strings
+from recognizer.pipeline.analysis import NO_SENTENCE, Analysis
+from recognizer.pipeline.stage import Stage
+
+
+class LevelBuilding(Stage):
+    """What is left is a lattice of the segments and labels that those strings use."""
+
+    SETTINGS: ClassVar = {
+        "levels": Setting(SettingType.COUNT, most=1000),
+        "strings": Setting(SettingType.COUNT),
+    }
+    NEEDS = ("segments",)
+    MAKES = ("segments",)
+
+    def run(self, analysis: Analysis) -> None:
+        segments, levels = analysis.segments, int(self.settings["levels"])
+        assert segments is not None
+        cost = np.full(segments.cost.shape, np.inf)
+        for _, chain, labels in best_strings(segments, levels)[: int(self.settings["strings"])]:
+            cost[chain, labels] = segments.cost[chain, labels]
+        kept = np.isfinite(cost).any(axis=1)
+        if not kept.any():
+            analysis.refuse(NO_SENTENCE, f"no string of up to {levels} labels covers the audio")
+        analysis.segments = replace(
+            segments, start=segments.start[kept], end=segments.end[kept], cost=cost[kept]
+        )

@@ -1,0 +1,154 @@
+"""One step of a cascade: the nearest template gives each segment a narrower label."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from compilers.archive import Table
+from compilers.diagnostics import Diagnostic, failure
+from compilers.program import Program
+from compilers.stages import Setting, SettingType, StageDeclaration
+from corpora.errors import CorpusError
+from recognizer.lattices.labels import label_members
+from recognizer.lattices.spans import Spans, reference_spans, segment_spans
+from recognizer.models.templates import Templates
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.examples import Example
+from recognizer.pipeline.measuring import measure, measurer_of
+from recognizer.pipeline.stage import Stage
+from recognizer.stages.label.steady_states import middles, steady_states
+
+_SHARE = Setting(SettingType.NUMBER, required=False, least=0, most=1)
+
+
+class TemplatesStage(Stage):
+    """A segment may take only those labels that share a phone with one that it has.
+
+    Labels that share none with this stage's pass through, and their segments are not measured.
+    """
+
+    SETTINGS: ClassVar = {
+        "templates": Setting(SettingType.TABLE),
+        "among": Setting(SettingType.LABELS),
+        "features": Setting(SettingType.FEATURES),
+        "choose": Setting(SettingType.CHOICE, required=False, choices=("nearest", "likeliest")),
+        "reach": Setting(SettingType.NUMBER, required=False, least=0),
+        "middle": _SHARE,
+        "steady": Setting(SettingType.PARAMETERS, required=False),
+        "core": _SHARE,
+        "drift": _SHARE,
+        "most": Setting(SettingType.COUNT, most=1000),
+        "prior": Setting(SettingType.NUMBER, required=False, least=0.001),
+        "update": Setting(SettingType.CHOICE, required=False, choices=("always", "errors")),
+        "training": Setting(SettingType.CHOICE, required=False, choices=("afresh", "resumed")),
+    }
+    NEEDS = ("segments",)
+    MAKES = ("segments",)
+
+    def __init__(self, declaration: StageDeclaration, program: Program) -> None:
+        super().__init__(declaration, program)
+        _check(declaration, program)
+        among = self.settings["among"]
+        self._members = label_members(among, program.phonology)
+        self.templates = self.model("templates", Templates.from_table)
+        if unknown := set(self.templates.labels) - set(among):
+            raise self.unusable("templates", f"it has a template for '{min(unknown)}'")
+        if self.templates.sums.shape[1] != len(
+            measurer_of(program).columns(self.settings["features"])
+        ):
+            raise self.unusable("templates", "it was fitted to other features")
+        self._label = np.array([among.index(label) for label in self.templates.labels])
+
+    def run(self, analysis: Analysis) -> None:
+        segments, among = analysis.segments, self.settings["among"]
+        assert segments is not None
+        narrows = label_members(segments.labels, self.program.phonology) @ self._members.T
+        best = segments.cost == segments.cost.min(axis=1, keepdims=True)
+        allowed = ((best & np.isfinite(segments.cost)) @ narrows)[:, self._label]
+        judged = np.flatnonzero(allowed.any(axis=1))
+        spans = Spans(*np.array(segment_spans(segments))[:, judged])
+        distance = self.templates.distances(
+            _values(self.settings, self.program, analysis.sound, spans)
+        )
+        in_reach = distance <= self.settings.get("reach", np.inf) * self.templates.limit
+        fit = self.templates.costs(distance, self.settings.get("choose") == "likeliest")
+        fit[~(allowed[judged] & in_reach)] = np.inf
+        chosen = np.full((len(segments), len(among)), np.inf)
+        is_found = np.isfinite(fit).any(axis=1)
+        chosen[judged[is_found], self._label[fit[is_found].argmin(axis=1)]] = 0
+        passing = np.flatnonzero(~narrows.any(axis=1))
+        others = segments.cost[:, passing]
+        others[judged] = np.inf
+        labels = (*among, *(segments.labels[each] for each in passing))
+        cost = np.hstack([chosen, others])
+        analysis.segments = replace(segments, labels=labels, cost=cost, boundary_scores=None)
+
+    @classmethod
+    def fit(
+        cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
+    ) -> dict[str, Table]:
+        _check(declaration, program)
+        settings: Mapping[str, Any] = declaration.settings
+        batches = [tokens for each in examples if (tokens := _tokens(settings, program, each))]
+        if not batches:
+            raise CorpusError(f"no recording gave '{declaration.name}' an aligned token to learn")
+        values, label = map(np.concatenate, zip(*batches, strict=True))
+        if settings.get("training") == "resumed" and settings["templates"] in program.tables:
+            templates = cls(declaration, program).templates
+        else:
+            means = {each: values[label == each].mean(axis=0) for each in set(label)}
+            within = (values - [means[each] for each in label]).var(axis=0)
+            templates = Templates.empty(settings.get("prior", 1), within)
+        most, always = int(settings["most"]), settings.get("update") != "errors"
+        likeliest = settings.get("choose") == "likeliest"
+        # In the order of a corpus, early templates would never meet the rivals that come later.
+        for token in np.random.default_rng(0).permutation(len(label)):
+            templates.learn(values[token], settings["among"][label[token]], most, always, likeliest)
+        return {"templates": templates.to_table()}
+
+
+def _tokens(
+    settings: Mapping[str, Any], program: Program, example: Example
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Values and labels. A segment stands for the phone that covers most of it."""
+    if not example.reference or not (segments := example.analysis.segments):
+        return None
+    (phone, spoken), spans = reference_spans(example.reference), segment_spans(segments)
+    overlap = np.minimum.outer(spans.end, spoken.end) - np.maximum.outer(spans.start, spoken.start)
+    phone = phone[overlap.argmax(axis=1)]
+    has = label_members(settings["among"], program.phonology).T[phone]
+    if not (usable := has.any(axis=1)).any():
+        return None
+    spans = Spans(spans.start[usable], spans.end[usable])
+    return _values(settings, program, example.sound, spans), has[usable].argmax(axis=1)
+
+
+def _values(
+    settings: Mapping[str, Any], program: Program, sound: Sound, spans: Spans
+) -> np.ndarray:
+    measurements, middle = measure(program, sound), settings.get("middle", 1)
+    if "steady" in settings and len(spans.start):
+        track = measurements.track(*settings["steady"])
+        spans = steady_states(spans, track, settings["core"], middle, settings["drift"])
+    else:
+        spans = middles(spans, middle)
+    return measurements.features(settings["features"], *spans)
+
+
+def _check(declaration: StageDeclaration, program: Program) -> None:
+    settings: Mapping[str, Any] = declaration.settings
+    is_track = len(measurer_of(program).columns(settings.get("steady", ()))) == 1
+    is_whole = is_track and {"core", "drift"} <= settings.keys()
+    for setting, holds, problem in (
+        ("among", settings["among"], "list the classes or phones to choose among"),
+        ("features", settings["features"], "list at least one feature"),
+        (
+            "steady",
+            is_whole,
+            "'steady' names one track of one column, and needs 'core' and 'drift'",
+        ),
+    ):
+        if setting in settings and not holds:
+            raise failure([Diagnostic("error", problem, declaration.setting_at[setting])])

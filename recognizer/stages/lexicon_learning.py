@@ -1,0 +1,77 @@
+"""Learning pronunciations from recordings of single words, as strings of their labels."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from compilers.graphs import RESERVED_WORDS
+from compilers.program import Program
+from corpora.errors import CorpusError
+from corpora.transcripts import normalise
+from recognizer.decoders.level_building import best_strings, fit_string
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.pipeline.examples import Example
+
+Form = tuple[int, ...]  # labels, by their numbers
+
+_MOST_CANDIDATES = 50  # each is tried on every recording of its word
+_MISFIT = 1e6  # in place of infinity, so that a form that fits more recordings is better
+
+
+def single_words(examples: Sequence[Example]) -> Iterator[tuple[str, SegmentLattice]]:
+    """The word, in lower case, and the segments of each recording that holds just one."""
+    for example in examples:
+        words = normalise(example.recording.text or "").split()
+        if len(words) == 1 and (segments := example.analysis.segments):
+            yield words[0], segments
+
+
+def learn_lexicon(
+    program: Program, examples: Sequence[Example], levels: int, variants: int
+) -> dict[str, list[list[str]]]:
+    """Words are spelled as in the grammar, if they are in it."""
+    spelled = {normalise(word): word for word in program.words[len(RESERVED_WORDS) :]}
+    heard, phonology = defaultdict(list), program.phonology
+    for word, segments in single_words(examples):
+        heard[spelled.get(word, word)].append(segments)
+    if not heard:
+        raise CorpusError("pronunciations are learned from recordings of one word; there are none")
+    labels = next(iter(heard.values()))[0].labels
+    if unknown := set(labels) - {phone.name for phone in phonology.phones}:
+        raise CorpusError(f"a pronunciation is made of phones, and '{min(unknown)}' is not one")
+    pauses = np.flatnonzero(np.isin(labels, phonology.pause.phones if phonology.pause else ()))
+    return {
+        word: [[labels[label] for label in form] for form in forms]
+        for word, lattices in heard.items()
+        if (forms := typical_forms(lattices, pauses.tolist(), levels, variants))
+    }
+
+
+def typical_forms(
+    lattices: Sequence[SegmentLattice], pauses: Sequence[int], levels: int, most: int
+) -> list[Form]:
+    """Of the lattices' best strings, each next is that which most lowers their total cost."""
+    own = (_best_form(each, pauses, levels) for each in lattices[:_MOST_CANDIDATES])
+    forms = sorted(set(filter(None, own)))
+    cost = np.array([[fit_string(each, form, pauses).cost for each in lattices] for form in forms])
+    least, chosen = np.full(len(lattices), _MISFIT), list[Form]()
+    while forms and len(chosen) < most and (cost < least).any():
+        best = np.minimum(cost, least).sum(axis=1).argmin()
+        chosen.append(forms[best])
+        least = np.minimum(least, cost[best])
+    return chosen
+
+
+def _best_form(segments: SegmentLattice, pauses: Sequence[int], levels: int) -> Form:
+    """Without the pauses around it. Empty if it is all pause, or too long."""
+    strings = best_strings(segments, levels)
+    labels = strings[0].labels.tolist() if strings else []
+    runs = [(is_pause, [*run]) for is_pause, run in groupby(labels, pauses.__contains__)]
+    return tuple(
+        label
+        for index, (is_pause, run) in enumerate(runs)
+        if not is_pause or 0 < index < len(runs) - 1
+        for label in run
+    )

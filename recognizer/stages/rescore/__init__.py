@@ -1,0 +1,1 @@
+"""Stages that add evidence against the phones of a word lattice."""

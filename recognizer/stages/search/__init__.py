@@ -1,0 +1,1 @@
+"""Stages that decode frames or segments into a word lattice."""

@@ -1,0 +1,190 @@
+"""The first pass: a network scores every frame, and a beam search makes the word lattice."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from compilers.graphs import NONE, PAUSE, PhoneGraph
+from compilers.program import Program
+from compilers.stages import Setting, SettingType, StageDeclaration
+from corpora.audio import Audio
+from recognizer.decoders.diphone_graph import MIDDLE, TAIL, DiphoneGraph, expand
+from recognizer.decoders.frame_lattice import lattice_edges
+from recognizer.decoders.frame_search import FrameSearch, search
+from recognizer.decoders.tokens import Beams
+from recognizer.lattices.words import WordLattice
+from recognizer.models.frame_network import FrameNetwork, FrameScores
+from recognizer.pipeline.analysis import (
+    NO_SENTENCE,
+    NO_SPEECH,
+    Analysis,
+    NetworkFrames,
+    SearchSpace,
+    Sound,
+)
+from recognizer.pipeline.limits import check_length
+from recognizer.pipeline.stage import Stage
+
+_RETRY_WIDENING = 3
+
+
+class Background(NamedTuple):
+    """The best string of any phones at all: what a grammar's sentences are measured against."""
+
+    cumulative_cost: np.ndarray  # at each frame boundary
+    speech: np.ndarray  # up to each: how much better it fits than silence
+
+
+class Searches(NamedTuple):
+    """Both searches of one utterance, for a caller that advances them as the frames arrive."""
+
+    grammar: FrameSearch
+    background: FrameSearch
+
+
+@dataclass(eq=False)
+class _SearchedSound(Sound):
+    search: FrameSearch
+
+
+class FrameSearchStage(Stage):
+    """Each phone's cost is given relative to the background, so 0 is a perfect fit."""
+
+    SETTINGS: ClassVar = {
+        "model": Setting(SettingType.TABLE),
+        "beam": Setting(SettingType.NUMBER, least=1),
+        "most_active": Setting(SettingType.COUNT),
+        "lattice_beam": Setting(SettingType.NUMBER, least=0),
+        "lattice_words": Setting(SettingType.COUNT),
+        "word_cost": Setting(SettingType.NUMBER),
+        "background_beam": Setting(SettingType.NUMBER, least=1),
+        "least_speech": Setting(SettingType.NUMBER),
+    }
+    MAKES = ("frames", "words")
+
+    def __init__(self, declaration: StageDeclaration, program: Program) -> None:
+        super().__init__(declaration, program)
+        self.network = self.model("model", FrameNetwork.from_table)
+        self.front_end = self.network.description.front_end
+        self._identity = program.tables[self.settings["model"]].digest
+        trained, phones = self.network.description.phones, program.phonology.phones
+        if untrained := [phone.name for phone in phones if phone.unit not in trained]:
+            raise self.error(
+                f"the model has no unit for the phone {untrained[0]}",
+                f"name a trained phone to score it: `allophone {untrained[0]} = {trained[0]}`",
+            )
+        self.trained_phone = np.array([trained.index(phone.unit) for phone in phones])
+        silences = np.flatnonzero(self.trained_phone == self.network.inventory.silence)
+        if not len(silences):
+            raise self.error(f"the spec lacks the silence, {self.network.description.silence}")
+        self.pause_phone = int(silences[0])
+        self.beams = Beams(*(self.settings[name] for name in Beams._fields))
+        self._background_beams = Beams(
+            self.settings["background_beam"], 0.0, self.beams.most_active
+        )
+
+    def run(self, analysis: Analysis) -> None:
+        costs, hidden = self.frame_scores(analysis.sound)
+        background, step = self._background(analysis.sound), self.front_end.frame_seconds
+        analysis.frames = NetworkFrames(hidden, background.speech, step)
+        if (speech := background.speech[-1]) < (least := self.settings["least_speech"]):
+            detail = f"speech fits {speech:.1f} better than silence, not {least:g}"
+            analysis.refuse(NO_SPEECH, detail)
+        graph = self.graph(analysis.space)
+        sound = analysis.sound
+        if isinstance(sound, _SearchedSound) and sound.search.graph is graph:
+            found = sound.search
+        else:
+            found = search(graph, self.beams, costs)
+        if found.final_arrival is None and not analysis.refusal:
+            wider = self.beams._replace(beam=_RETRY_WIDENING * self.beams.beam)
+            found = search(graph, wider, costs)
+        if found.final_arrival is None:
+            analysis.refuse(NO_SENTENCE, "no path within the beam ends a sentence")
+        else:
+            analysis.words = self._lattice(found, background)
+
+    def frame_scores(self, sound: Sound, known: FrameScores | None = None) -> FrameScores:
+        """The network's costs and last hidden layer, which any later stage may use too."""
+
+        def compute() -> FrameScores:
+            check_length(sound.audio.duration, "audio")
+            samples = sound.audio.resampled(self.front_end.rate).samples
+            return self.network.scores(self.front_end.features(samples))
+
+        return sound.once(("frame scores", self._identity), lambda: known or compute())
+
+    def silence_costs(self, costs: np.ndarray) -> np.ndarray:
+        units, silence = self.network.inventory
+        return costs[:, units[silence, silence, MIDDLE]]
+
+    def start(self, space: SearchSpace) -> Searches:
+        return Searches(
+            FrameSearch(self.graph(space), self.beams),
+            FrameSearch(self._phone_loop, self._background_beams),
+        )
+
+    def searched(self, audio: Audio, searches: Searches, hidden: np.ndarray) -> Sound:
+        """A sound on which this stage repeats none of the work that `searches` have done."""
+        sound = _SearchedSound(audio, searches.grammar)
+        self.frame_scores(sound, FrameScores(searches.grammar.costs, hidden))
+        self._background(sound, searches.background)
+        return sound
+
+    def graph(self, space: SearchSpace) -> DiphoneGraph:
+        def compute() -> DiphoneGraph:
+            graph = expand(space.graph, self.trained_phone, self.network.inventory)
+            graph.jump_cost[graph.jump_word > PAUSE] += self.settings["word_cost"]
+            # One pause lasts as long as it must. A second straight after it would only fill the
+            # lattice with the same silence cut in different places.
+            units, silence = self.network.inventory
+            is_repeat = graph.units[:, TAIL] == units[silence, silence, TAIL]
+            is_repeat &= np.isin(graph.phone, (self.pause_phone, NONE))
+            graph.cost[is_repeat] += self.beams.lattice_beam + 1
+            return graph
+
+        return space.once(self, compute)
+
+    def _background(self, sound: Sound, found: FrameSearch | None = None) -> Background:
+        beams = self._background_beams
+
+        def compute() -> Background:
+            costs = self.frame_scores(sound).costs
+            silent = self.silence_costs(costs)
+            path = (found or search(self._phone_loop, beams, costs)).best_path()
+            spoken = costs[np.arange(len(costs)), path.frame_unit] if path else silent
+            cumulative = np.append(0, np.cumsum(spoken, dtype=float))
+            return Background(cumulative, np.append(0, np.cumsum(silent, dtype=float)) - cumulative)
+
+        return sound.once(("background", self._identity, beams), compute)
+
+    @cached_property
+    def _phone_loop(self) -> DiphoneGraph:
+        """Node n + 1 follows phone n, and the start is as if after silence."""
+        bigram, inventory = self.network.arrays["phone_bigram"], self.network.inventory
+        size = len(bigram)
+        phone = np.tile(np.arange(size, dtype=np.int32), size + 1)
+        loop = PhoneGraph(
+            first_arc=np.arange(size + 2) * size,
+            target=phone + 1,
+            phone=phone,
+            word=np.full(len(phone), NONE),
+            cost=np.append(bigram[inventory.silence], bigram),
+            final_cost=np.zeros(size + 1),
+        )
+        return expand(loop, np.arange(size), inventory)
+
+    def _lattice(self, found: FrameSearch, background: Background) -> WordLattice:
+        step, name = self.front_end.frame_seconds, self.declaration.name
+        edges, final_cost = lattice_edges(
+            found, step, self.pause_phone, self.beams.lattice_beam, self.settings["lattice_words"]
+        )
+        lattice = WordLattice.from_edges(edges, final_cost, name, self.declaration.at)
+        start, end = (
+            background.cumulative_cost[np.rint(times / step).astype(int)]
+            for times in (lattice.phone_start, lattice.phone_end)
+        )
+        (acoustic,) = lattice.evidence
+        return replace(lattice, evidence=(replace(acoustic, cost=acoustic.cost - (end - start)),))

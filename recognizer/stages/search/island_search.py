@@ -1,0 +1,39 @@
+"""From labelled segments to a word lattice, by growing islands around the best words."""
+
+import math
+from itertools import islice
+from typing import ClassVar
+
+from compilers.stages import Setting, SettingType
+from recognizer.decoders.diphone_graph import DiphoneGraph
+from recognizer.decoders.islands import control
+from recognizer.decoders.islands.layout import networks
+from recognizer.decoders.islands.sentences import word_lattice
+from recognizer.decoders.segment_viterbi import SegmentCosts
+from recognizer.lattices.words import WordEdge
+from recognizer.pipeline.analysis import SearchSpace
+from recognizer.stages.search.lexical_access import LexicalAccess
+
+
+class IslandSearch(LexicalAccess):
+    """It costs sentences just as `lexical_access` does, and differs only in what it tries first."""
+
+    SETTINGS: ClassVar = {
+        **{name: each for name, each in LexicalAccess.SETTINGS.items() if name != "most_active"},
+        "seeds": Setting(SettingType.COUNT, required=False),
+        "effort": Setting(SettingType.COUNT, required=False),
+        "handicap": Setting(SettingType.NUMBER, least=0),
+    }
+
+    def search(
+        self, space: SearchSpace, graph: DiphoneGraph, costs: SegmentCosts, widening: int
+    ) -> tuple[list[WordEdge], list[float]]:
+        settings = self.settings
+        both_ways = space.once((self, id(graph)), lambda: networks(graph))  # `space` keeps `graph`
+        search = control.IslandSearch(
+            both_ways, costs, float(widening * settings["beam"]), settings["handicap"]
+        )
+        seeds = widening * int(settings["seeds"]) if "seeds" in settings else None
+        effort = widening * settings.get("effort", math.inf) * len(costs.times)
+        search.grow(islice(search.seeds(), seeds), effort)
+        return word_lattice(search, settings["lattice_beam"], int(settings["lattice_words"]))

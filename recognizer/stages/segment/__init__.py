@@ -1,0 +1,1 @@
+"""Stages that propose segments, or change where their boundaries lie."""

@@ -1,0 +1,74 @@
+"""What the acoustic-phonetic rules that add branches to a segment lattice have in common."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import ClassVar
+
+import numpy as np
+
+from compilers.program import Program
+from compilers.stages import Setting, SettingType, StageDeclaration
+from recognizer.lattices.labels import label_covers
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.measuring import measure, measurer_of
+from recognizer.pipeline.stage import Stage
+
+
+class LatticeRule(Stage):
+    """One stage is one rule, so the pipeline gives their order."""
+
+    SETTINGS: ClassVar[Mapping[str, Setting]] = {
+        "label": Setting(SettingType.PHONES, required=False),
+        "where": Setting(SettingType.FEATURES, required=False),
+        "original": Setting(SettingType.CHOICE, required=False, choices=("keep", "delete")),
+    }
+    NEEDS = ("segments",)
+    MAKES = ("segments",)
+
+    def __init__(self, declaration: StageDeclaration, program: Program) -> None:
+        super().__init__(declaration, program)
+        for name in self.settings.get("where", ()):
+            if not measurer_of(program).node(name).unit.truth:
+                fix = "compare a measurement, as in duration < 50 ms"
+                raise self.error(f"'{name}' is not true or false of a segment", fix, "where")
+        self.deletes = self.settings.get("original") == "delete"
+
+    def lattice(self, analysis: Analysis) -> SegmentLattice:
+        assert analysis.segments is not None
+        if analysis.segments.boundary_scores:
+            raise self.error("the boundaries have been scored already", "put this stage earlier")
+        return analysis.segments
+
+    def labels(self, segments: SegmentLattice, setting: str) -> np.ndarray:
+        """Which of the lattice's labels stand only for phones that `setting` names."""
+        phonology = self.program.phonology
+        covers = label_covers(segments.labels, phonology)
+        others = [phone.name not in self.settings[setting] for phone in phonology.phones]
+        named = covers.any(axis=1) & ~covers[:, others].any(axis=1)
+        if not named.any():
+            fix = f"name some of: {' '.join(segments.labels)}"
+            raise self.error(f"'{setting}' covers none of the segments' labels", fix, setting)
+        return np.asarray(named)
+
+    def has_label(self, segments: SegmentLattice, setting: str) -> np.ndarray:
+        return segments.cost[:, self.labels(segments, setting)].min(axis=1) < np.inf
+
+    def holds(self, analysis: Analysis, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        measurements = measure(self.program, analysis.sound)
+        truths = measurements.features(self.settings.get("where", ()), start, end)
+        return truths.min(axis=1, initial=1) > 0
+
+    def with_branches(
+        self, segments: SegmentLattice, kept: np.ndarray, spans: np.ndarray, cost: np.ndarray
+    ) -> SegmentLattice:
+        """`spans` is (2, branches), in seconds. Segments with the same span pool their labels."""
+        if "label" in self.settings:
+            cost = np.where(self.labels(segments, "label"), cost.min(axis=1)[:, None], np.inf)
+        old = segments.times[np.array([segments.start, segments.end])[:, kept]]
+        times, boundary = np.unique(np.hstack([old, spans]), return_inverse=True)
+        codes, row = np.unique([len(times), 1] @ boundary.reshape(2, -1), return_inverse=True)
+        pooled = np.full((len(codes), len(segments.labels)), np.inf)
+        np.minimum.at(pooled, row, np.vstack([segments.cost[kept], cost]))
+        start, end = np.divmod(codes, len(times))
+        return replace(segments, times=times, start=start, end=end, cost=pooled)

@@ -1,0 +1,60 @@
+"""A segment lattice from the phones of a first pass's best sentences (Chang 1998, chapter 5)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from compilers.stages import Setting, SettingType
+from recognizer.lattices.paths import cost_through
+from recognizer.lattices.pauses import with_pauses_joined
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import phone_spans
+from recognizer.lattices.words import WordLattice
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.stage import Stage
+
+_TIE = 1e-6  # costs closer than this differ only by rounding
+
+
+class NearMissSegments(Stage):
+    """Segments are dense where the first pass was in doubt, and each lies on a whole sentence."""
+
+    SETTINGS: ClassVar = {
+        "density": Setting(SettingType.NUMBER, least=0),
+        "weight": Setting(SettingType.NUMBER, required=False, least=0),
+        "other_phones": Setting(SettingType.NUMBER, required=False, least=0),
+    }
+    NEEDS = ("words",)
+    MAKES = ("segments",)
+
+    def run(self, analysis: Analysis) -> None:
+        assert analysis.words is not None
+        analysis.words = words = with_pauses_joined(analysis.words)
+        phones = _best_phones(words, self.settings["density"] * analysis.sound.audio.duration)
+        if not len(phones):
+            analysis.segments = None
+            return
+        times, boundary = np.unique(np.array(phone_spans(words))[:, phones], return_inverse=True)
+        (start, end), segment = np.unique(boundary.reshape(2, -1), axis=1, return_inverse=True)
+        labels = tuple(phone.name for phone in self.program.phonology.phones)
+        cost = np.full((len(start), len(labels)), np.inf)
+        against = sum(evidence.cost[phones] for evidence in words.evidence)
+        carried = self.settings.get("weight", 0) * against
+        np.minimum.at(cost, (segment.ravel(), words.phone[phones]), carried)
+        other = cost.min(axis=1, keepdims=True) + self.settings.get("other_phones", 0)
+        cost = np.where(np.isfinite(cost), cost, other)
+        analysis.segments = SegmentLattice(times, start, end, labels, cost)
+
+
+def _best_phones(words: WordLattice, most_segments: float) -> np.ndarray:
+    """Those of the best sentence, and of as many of the next best as stay within that number."""
+    through, spans = cost_through(words)[words.edge_of_phone], phone_spans(words)
+    phones = np.flatnonzero(np.isfinite(through) & (spans.end > spans.start))
+    phones = phones[np.argsort(through[phones], kind="stable")]
+    if not len(phones):
+        return phones
+    _, first_uses = np.unique(np.array(spans)[:, phones], axis=1, return_index=True)
+    # The phones of a sentence tie, so a cut between different costs leaves none stranded.
+    cuts = np.flatnonzero(np.diff(through[phones], append=np.inf) > _TIE) + 1
+    segments = np.searchsorted(np.sort(first_uses), cuts)
+    return phones[: cuts[segments <= most_segments].max(initial=cuts[0])]

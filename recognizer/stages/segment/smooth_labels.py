@@ -1,0 +1,58 @@
+"""From labelled frames to segments about as long as phones (Everson, section 4.2.2.3)."""
+
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+
+from compilers.stages import Setting, SettingType
+from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import TIME_DIGITS
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.stage import Stage
+
+
+class SmoothLabels(Stage):
+    """Equal neighbours are joined, short runs are given to their neighbours, long ones are cut."""
+
+    SETTINGS: ClassVar = {
+        "shortest": Setting(SettingType.DURATION, most=1),
+        "longest": Setting(SettingType.DURATION, required=False, least=0.001),
+    }
+    NEEDS = ("segments",)
+    MAKES = ("segments",)
+
+    def run(self, analysis: Analysis) -> None:
+        segments = analysis.segments
+        assert segments is not None
+        if not segments.is_chain:
+            raise self.error("this stage needs one segmentation, not overlapping segments")
+        segments = _without_short_runs(segments.merged(), self.settings["shortest"])
+        longest = self.settings.get("longest", np.inf)
+        starts = [_pieces(start, end, longest) for start, end in pairwise(segments.times.tolist())]
+        cost = np.repeat(segments.cost, list(map(len, starts)), axis=0)
+        times = np.concatenate([*starts, segments.times[-1:]])
+        analysis.segments = SegmentLattice.chain(times, segments.labels, cost)
+
+
+def _without_short_runs(runs: SegmentLattice, shortest: float) -> SegmentLattice:
+    """The shortest goes first, so that like neighbours can join into a run that is long enough."""
+    while len(runs) > 1:
+        length = np.diff(runs.times).round(TIME_DIGITS)
+        if length[run := int(length.argmin())] >= shortest:
+            break
+        times = np.delete(runs.times, run + 1 if run < len(runs) - 1 else run)
+        if 0 < run < len(runs) - 1:
+            times[run] += length[run] / 2
+        runs = SegmentLattice.chain(times, runs.labels, np.delete(runs.cost, run, axis=0)).merged()
+    return runs
+
+
+def _pieces(start: float, end: float, longest: float) -> list[float]:
+    """Where they start: whole pairs of the longest pieces, and then the rest, halved if need be."""
+    starts = []
+    while round(end - start, TIME_DIGITS) > 2 * longest:
+        starts += [start, start + longest]
+        start += 2 * longest
+    is_long = round(end - start, TIME_DIGITS) > longest
+    return [*starts, start, *[(start + end) / 2] * is_long]

@@ -1,0 +1,1 @@
+"""How well a spec recognizes a labelled corpus."""

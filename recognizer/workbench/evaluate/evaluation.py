@@ -1,0 +1,173 @@
+"""How well a spec recognizes a labelled corpus."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from compilers.grammar.text import match_text
+from compilers.ngrams.programs import has_ngram, has_phone_ngram
+from compilers.phonology.lexicon import Lexicon
+from compilers.program import Program
+from corpora.errors import CorpusError
+from corpora.recording import Recording
+from corpora.scoring import Hypothesis, Outcome, score
+from corpora.summaries import by_speaker, slot_confusions, summarise, word_confusions
+from corpora.transcripts import comparable_words, normalise
+from recognizer.api import PathLike, SpecSource, pipeline_of
+from recognizer.batch.workers import Workers
+from recognizer.pipeline.runner import Pipeline
+from recognizer.progress import Progress, unwatched
+from recognizer.results import Result, result_of
+from recognizer.workbench.evaluate.phone_references import reference_phones
+from recognizer.workbench.evaluate.tradeoff import calibration_error, draw_tradeoff, tradeoff
+from recognizer.workbench.evaluate.trials import Attempt, Trial, run_trials, trials_of
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    _attempts: Sequence[Attempt] = field(repr=False)
+
+    @property
+    def word_error_rate(self) -> float | None:
+        return summarise(self._outcomes).word_error_rate
+
+    @property
+    def accuracy(self) -> float | None:
+        """The share of labelled recordings that were right, or rightly refused."""
+        return summarise(self._outcomes).accuracy
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of `recognizer evaluate --format json`."""
+        outcomes = self._outcomes
+        by_snr: dict[str, list[Outcome]] = {}
+        for attempt in self._attempts:
+            if attempt.trial.snr is not None:
+                by_snr.setdefault(f"{attempt.trial.snr:g}", []).append(attempt.outcome)
+        return asdict(summarise(outcomes)) | {
+            "by_speaker": _summaries(by_speaker(outcomes)),
+            "by_snr": _summaries(by_snr),
+            "confusions": [pair._asdict() | {"count": n} for pair, n in word_confusions(outcomes)],
+            "slot_confusions": [
+                pair._asdict() | {"count": count} for pair, count in slot_confusions(outcomes)
+            ],
+            "calibration_error": calibration_error(self._attempts),
+            "tradeoff": tradeoff(self._attempts),
+            "results": [_row(attempt) for attempt in self._attempts],
+        }
+
+    def draw(self, path: PathLike) -> None:
+        """Refusals against false accepts at each threshold, and how true the confidence is."""
+        draw_tradeoff(self._attempts, Path(path))
+
+    @property
+    def _outcomes(self) -> list[Outcome]:
+        return [attempt.outcome for attempt in self._attempts]
+
+
+def evaluate(
+    spec: SpecSource,
+    corpus: PathLike,
+    *,
+    noise: PathLike | None = None,
+    snr: float | Sequence[float] = (),
+    equivalents: Mapping[str, str] | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress = unwatched,
+) -> Evaluation:
+    """A refusal counts as wrong, unless the transcript is empty or outside the grammar.
+
+    With several values of `snr`, the recordings take them in turn. `equivalents` maps a word to
+    the one it counts as. No transcript is outside an n-gram, and with one of phones, the errors
+    counted are of phones. `jobs` and `scheduler` are as for `Recognizer.recognize_all`.
+    """
+    pipeline = pipeline_of(spec)
+    trials = trials_of(corpus, noise, snr)
+    labels = ((each.recording.text, each.recording.intent, each.recording.slots) for each in trials)
+    if all(label is None for some in labels for label in some):
+        raise CorpusError(f"{corpus}: no recording has a transcript, an intent or slots")
+    with Workers(jobs, scheduler) as workers:
+        results = run_trials(partial(_recognize, pipeline), trials, workers)
+        attempts = (
+            _attempt(trial, result, pipeline.program, equivalents or {})
+            for trial, result in zip(trials, results, strict=True)
+        )
+        return Evaluation(list(progress(attempts, len(trials), "recognizing")))
+
+
+def judge(
+    recording: Recording, result: Result, program: Program, equivalents: Mapping[str, str]
+) -> Outcome:
+    return score(
+        _as_labelled_for(program, recording, result.text),
+        Hypothesis(result.accepted, result.text, result.intent, result.slots),
+        out_of_grammar=_is_out_of_grammar(recording, program, equivalents),
+        equivalents=equivalents,
+    )
+
+
+def _recognize(pipeline: Pipeline, trial: Trial) -> Result:
+    return result_of(pipeline.run(trial.sound()), pipeline.program)
+
+
+def _attempt(
+    trial: Trial, result: Result | CorpusError, program: Program, equivalents: Mapping[str, str]
+) -> Attempt:
+    if isinstance(result, CorpusError):
+        recording = _as_labelled_for(program, trial.recording, "")
+        return Attempt(trial, None, score(recording, Hypothesis(False, error=str(result))))
+    outcome = judge(trial.recording, result, program, equivalents)
+    # The report needs no times, and they are most of a result's memory.
+    return Attempt(trial, replace(result, words=(), alternatives=()), outcome)
+
+
+def _as_labelled_for(program: Program, recording: Recording, heard: str) -> Recording:
+    """An n-gram gives no meanings, so it is judged by its words alone, which may be phones."""
+    if not has_ngram(program):
+        return recording
+    text = recording.text
+    if text and has_phone_ngram(program):
+        lexicon = Lexicon(program.phonology, program.tables)
+        text = " ".join(reference_phones(text, heard.split(), lexicon))
+    return replace(recording, text=text, intent=None, slots=None)
+
+
+def _is_out_of_grammar(
+    recording: Recording, program: Program, equivalents: Mapping[str, str]
+) -> bool:
+    """A recording labelled with a meaning should be understood, however it is worded."""
+    if not recording.text or recording.intent or recording.slots or has_ngram(program):
+        return False
+    words = comparable_words(recording.text)
+    forwards = {normalise(old): normalise(new) for old, new in equivalents.items()}
+    backwards = {new: old for old, new in forwards.items()}
+    readings = {" ".join(same.get(word, word) for word in words) for same in (forwards, backwards)}
+    return all(
+        match_text(program.grammar, program.words, text).meaning is None
+        for text in {recording.text, *readings}
+    )
+
+
+def _summaries(groups: Mapping[str, Sequence[Outcome]]) -> dict[str, dict[str, Any]]:
+    return {name: asdict(summarise(outcomes)) for name, outcomes in groups.items()}
+
+
+def _row(attempt: Attempt) -> dict[str, Any]:
+    recording, outcome = attempt.trial.recording, attempt.outcome
+    result = attempt.result or Result(accepted=False)
+    return {
+        "audio": recording.name,
+        "right": outcome.right,
+        "should_refuse": outcome.should_refuse,
+        "reference": outcome.recording.text,
+        "accepted": result.accepted,
+        "text": result.text,
+        "confidence": result.confidence,
+        "fit": result.fit,
+        "intent": result.intent,
+        "slots": result.slots,
+        "reason": result.reason,
+        "error": outcome.hypothesis.error,
+    }
