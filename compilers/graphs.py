@@ -1,11 +1,15 @@
-"""Graphs frozen to flat arrays. Costs are negative natural logarithms.
+"""Weighted graphs, packed into flat arrays. Costs are negative natural logarithms.
 
 Node 0 is the start. Arcs are sorted by source: those of node n are `first_arc[n]:first_arc[n+1]`.
 `final_cost` is infinite where a sentence cannot end. Indices are int32 and costs float32.
 """
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 from msgspec import Struct
+from numpy.typing import ArrayLike
 
 NONE = -1
 
@@ -26,11 +30,11 @@ class WordGraph(Struct, frozen=True):
 
 
 class PhoneGraph(Struct, frozen=True):
-    """Every way to say every sentence: the graph that the searches run over.
+    """Every way to say every sentence: the decoding graph that the searches run over.
 
-    An arc holds a phone, or ends a word, or does neither. On every path each word, pauses
-    included, is one or more phone arcs and then its word arc, so words can share their first
-    phones. An arc with no phone always leads to a higher-numbered node.
+    An arc holds a phone, or ends a word, or does neither. On every path each word, pauses included,
+    is one or more phone arcs and then its word arc, so words can share their first phones. An arc
+    with no phone is an *epsilon arc*, and always leads to a higher-numbered node.
     """
 
     first_arc: np.ndarray
@@ -41,6 +45,28 @@ class PhoneGraph(Struct, frozen=True):
     final_cost: np.ndarray
 
 
+Graph = TypeVar("Graph", WordGraph, PhoneGraph)
+# Source, target, the graph's two labels in the order of its fields, and cost.
+ArcRow = tuple[int, int, int, int, float]
+
+
+def pack_graph(
+    kind: type[Graph], arcs: Sequence[ArcRow] | np.ndarray, final_cost: ArrayLike
+) -> Graph:
+    """A graph with a node for each final cost. The arcs that leave a node keep their order."""
+    table, final = np.asarray(arcs, float).reshape(-1, 5), np.array(final_cost, np.float32)
+    columns = table[np.argsort(table[:, 0], kind="stable")].T
+    source, target, label, second_label = (each.astype(np.int32) for each in columns[:4])
+    first_arc = row_offsets(source, len(final))
+    return kind(first_arc, target, label, second_label, columns[4].astype(np.float32), final)
+
+
+def row_offsets(sorted_keys: np.ndarray, count: int) -> np.ndarray:
+    """The CSR index of rows sorted by key: those with key k are `offsets[k]:offsets[k + 1]`."""
+    return np.searchsorted(sorted_keys, np.arange(count + 1)).astype(np.int32)
+
+
 def arc_sources(graph: WordGraph | PhoneGraph) -> np.ndarray:
+    """The node that each arc leaves."""
     nodes = np.arange(len(graph.final_cost), dtype=np.int32)
     return np.repeat(nodes, np.diff(graph.first_arc))

@@ -10,10 +10,9 @@ from collections import Counter
 
 from compilers.diagnostics import Diagnostic, SpecError
 from compilers.grammar.collector import collector_paused
-from compilers.grammar.freezing import ArcRow, freeze
 from compilers.grammar.meaning import Grammar, Start
 from compilers.grammar.threads import END, shortened_arcs, wordless_reach
-from compilers.graphs import NONE, WordGraph
+from compilers.graphs import NONE, ArcRow, WordGraph, pack_graph
 
 # For each node, the cost of each (word, target). A final cost is that of (END, END).
 _Machine = list[dict[tuple[int, int], float]]
@@ -191,7 +190,7 @@ def _merged(machine: _Machine, class_of: list[int]) -> WordGraph:
                     members.append(target)
                 out[number, word] = min(cost, out.get((number, word), cost))
         rows += [(source, target, word, NONE, cost) for (target, word), cost in out.items()]
-    return freeze(rows, final_costs)
+    return pack_graph(WordGraph, rows, final_costs)
 
 
 def _rounded(cost: float) -> float:

@@ -10,10 +10,15 @@ from compilers.diagnostics import Location, Report
 from compilers.grammar.checks import check_rules, report_too_large, unreachable_rules
 from compilers.grammar.collector import collector_paused
 from compilers.grammar.expansion import START, Expansion, TooLargeError, mark_identity
-from compilers.grammar.freezing import ArcRow, freeze
 from compilers.grammar.meaning import Close, Grammar, Mark, Open, Value
 from compilers.grammar.rules import GrammarRule
-from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
+from compilers.graphs import (
+    NONE,
+    RESERVED_WORDS,
+    ArcRow,
+    WordGraph,
+    pack_graph,
+)
 
 _Arc = tuple[int, int, int, dict[str, Any]]  # rank, source, target, attributes
 _NO_EXIT_FIX = "look for an empty list, <VOID>, weights of 0, or recursion with no way out"
@@ -29,7 +34,7 @@ def build_grammar(
     """
     expansion = _expand(rules, numerals, report) if rules else None
     if expansion is None:
-        return RESERVED_WORDS, {}, Grammar(freeze([], [math.inf]))
+        return RESERVED_WORDS, {}, Grammar(pack_graph(WordGraph, [], [math.inf]))
     arcs = sorted(
         (rank, source, target, data)
         for source, target, rank, data in expansion.graph.edges(keys=True, data=True)
@@ -123,4 +128,6 @@ def _number(
                 marks.append(label)
         rows.append((nodes[source], nodes[target], word, mark, data["cost"]))
     ends = set(expansion.ends.values())
-    return freeze(rows, [0.0 if node in ends else math.inf for node in nodes]), tuple(marks)
+    return pack_graph(
+        WordGraph, rows, [0.0 if node in ends else math.inf for node in nodes]
+    ), tuple(marks)

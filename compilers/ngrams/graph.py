@@ -8,8 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 
-from compilers.grammar.freezing import ArcRow, freeze
-from compilers.graphs import NONE, WordGraph, arc_sources
+from compilers.graphs import NONE, ArcRow, WordGraph, arc_sources, pack_graph
 from compilers.ngrams.model import BEGIN, END, NEVER, Ngram, NgramError, NgramModel
 
 # No token holds a space. This history is "a word that predicts nothing": unlike the empty history,
@@ -49,7 +48,9 @@ def history_graph(
         for source, out in arcs.items()
         for token, target, cost in out
     ]
-    return tuple(words), freeze(rows, [charged(final[each] - paid[each]) for each in arcs])
+    return tuple(words), pack_graph(
+        WordGraph, rows, [charged(final[each] - paid[each]) for each in arcs]
+    )
 
 
 def with_shared_words(graph: WordGraph) -> WordGraph:
@@ -68,7 +69,7 @@ def with_shared_words(graph: WordGraph) -> WordGraph:
         if source in backs_off and (target, word) in entry:
             rows[index] = source, entry[target, word], NONE, NONE, cost
     rows += [(node, target, word, NONE, 0.0) for (target, word), node in entry.items()]
-    return freeze(rows, graph.final_cost.tolist() + [math.inf] * len(entry))
+    return pack_graph(WordGraph, rows, graph.final_cost.tolist() + [math.inf] * len(entry))
 
 
 def _cost(logarithm: float) -> float:

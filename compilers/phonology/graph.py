@@ -16,7 +16,15 @@ import networkx as nx
 import numpy as np
 
 from compilers.diagnostics import Location, Report
-from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD, PhoneGraph, WordGraph
+from compilers.graphs import (
+    NONE,
+    RESERVED_WORDS,
+    WILDCARD,
+    ArcRow,
+    PhoneGraph,
+    WordGraph,
+    pack_graph,
+)
 from compilers.phonology.composition import Composed, compose
 from compilers.phonology.conditions import Conditions, warn_of_gaps
 from compilers.phonology.declarations import Entry, Phonology, Rule
@@ -27,8 +35,6 @@ from compilers.phonology.transducers import chain
 from compilers.phonology.word_trees import spell_out, word_forms
 
 MOST_ARCS = 2_000_000
-
-_Row = tuple[int, int, int, int, float]  # source, target, phone, word, cost
 
 
 def build_phone_graph(
@@ -47,15 +53,8 @@ def transcript_graph(
 ) -> tuple[tuple[str, ...], PhoneGraph]:
     """The vocabulary, which starts with RESERVED_WORDS, and the graph of just this sentence."""
     number = {word: i for i, word in enumerate(dict.fromkeys(words), len(RESERVED_WORDS))}
-    size = len(words)
-    acceptor = WordGraph(
-        first_arc=np.array([*range(size + 1), size], np.int32),
-        target=np.arange(1, size + 1, dtype=np.int32),
-        word=np.array([number[word] for word in words], np.int32),
-        mark=np.full(size, NONE, np.int32),
-        cost=np.zeros(size, np.float32),
-        final_cost=np.array([np.inf] * size + [0], np.float32),
-    )
+    arcs = [(node, node + 1, number[word], NONE, 0.0) for node, word in enumerate(words)]
+    acceptor = pack_graph(WordGraph, arcs, [np.inf] * len(words) + [0])
     entries = [lexicon.entry(word, at, report) for word in number]
     graph = build_phone_graph(acceptor, entries, lexicon.phonology, report)
     return (*RESERVED_WORDS, *number), graph
@@ -121,7 +120,7 @@ def _check_conditions(
             warn_of_gaps(entry, alphabet, report)
 
 
-def _phone_arcs(composed: Composed, phonology: Phonology) -> Iterator[_Row]:
+def _phone_arcs(composed: Composed, phonology: Phonology) -> Iterator[ArcRow]:
     """Put phones in the place of pauses and wildcards."""
     alphabet = Alphabet(phonology.phones, phonology.pause)
     fillers = {PAUSE_SOUND: phonology.pause, WILDCARD_SOUND: phonology.wildcard}
@@ -137,7 +136,7 @@ def _phone_arcs(composed: Composed, phonology: Phonology) -> Iterator[_Row]:
             yield source, target, symbol, NONE, cost
 
 
-def _freeze(rows: list[_Row], final_cost: dict[int, float]) -> PhoneGraph:
+def _freeze(rows: list[ArcRow], final_cost: dict[int, float]) -> PhoneGraph:
     order = _node_order(rows)
     number = np.zeros(max(order) + 1, np.int32)
     number[order] = np.arange(len(order))
@@ -148,14 +147,12 @@ def _freeze(rows: list[_Row], final_cost: dict[int, float]) -> PhoneGraph:
     # Of arcs that differ only in cost, the cheapest comes first and is the one kept.
     by_cost = np.argsort(cost, kind="stable")
     labels, first = np.unique(labels[by_cost], axis=0, return_index=True)
-    source, target, phone, word = labels.T.copy()
     finals = np.full(len(order), np.inf, np.float32)
     finals[number[list(final_cost)]] = list(final_cost.values())
-    first_arc = np.searchsorted(source, np.arange(len(order) + 1)).astype(np.int32)
-    return PhoneGraph(first_arc, target, phone, word, cost[by_cost][first], finals)
+    return pack_graph(PhoneGraph, np.column_stack([labels, cost[by_cost][first]]), finals)
 
 
-def _node_order(rows: list[_Row]) -> list[int]:
+def _node_order(rows: list[ArcRow]) -> list[int]:
     """The start first, and every arc that has no phone leading forward."""
     silent = nx.DiGraph()
     silent.add_edges_from((source, target) for source, target, phone, *_ in rows if phone == NONE)

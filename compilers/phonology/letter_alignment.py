@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
+
+from compilers.jit import kernel
 
 Graphone = tuple[str, tuple[str, ...]]  # a letter and the phones that it spells
 
@@ -42,12 +43,12 @@ def _encode(sequences: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]
     return np.array([number[symbol] for symbol in flat]), np.cumsum([0, *map(len, sequences)])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _graphone(letter: int, phones: np.ndarray, start: int, size: int) -> tuple[int, int, int]:
     return letter, phones[start] if size > 0 else 0, phones[start + 1] if size > 1 else 0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _expected_counts(
     letters: np.ndarray,
     first_letter: np.ndarray,
@@ -80,7 +81,7 @@ def _expected_counts(
     return counts
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _best_ends(
     letters: np.ndarray,
     first_letter: np.ndarray,

@@ -8,10 +8,10 @@ import math
 
 import msgspec
 import numpy as np
-from numba import njit
 
 from compilers.archive import Table
 from compilers.diagnostics import SpecError
+from compilers.jit import kernel
 from compilers.phonology.declarations import Pronunciation
 
 KIND = "letter-to-sound"
@@ -98,7 +98,7 @@ def _link_trie(arrays: dict[str, np.ndarray], tokens: int) -> tuple[np.ndarray, 
     return first_child, token, arrays["cost"], suffix, arrays["backoff_cost"]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _beam_search(
     first_child: np.ndarray,
     token: np.ndarray,

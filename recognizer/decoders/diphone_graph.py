@@ -1,58 +1,66 @@
-"""A phone graph with its nodes split by the phone before, so each arc knows its model units.
+"""The HMM decoding graph: a phone graph with its nodes split by the phone before.
 
-An arc runs from the middle of one phone to the middle of the next, in three states: the *tail* of
-the phone before, then its own phone's *head* and *middle*. Both sides of a phone boundary thus
-depend on both phones, across words too, although only the left context is ever expanded.
+An arc runs from the middle of one phone to the middle of the next, in three HMM states: the *tail*
+of the phone before, then its own phone's *head* and *middle*. Both sides of a phone boundary thus
+depend on both phones, across words too, although only the left context is ever expanded. A *unit*
+is a tied state, one of the acoustic model's outputs.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE, PhoneGraph
+from compilers.graphs import NONE, PhoneGraph, row_offsets
 
 TAIL, HEAD, MIDDLE = range(3)
 
 
 class UnitInventory(NamedTuple):
-    """Which of a frame scorer's outputs score each pair of its trained phones."""
+    """The state tying: which of a model's outputs score each pair of its trained phones."""
 
     units: np.ndarray  # (phone before, phone, state), int32
     silence: int  # the trained phone that every utterance begins and ends in
 
+    def silence_costs(self, costs: np.ndarray) -> np.ndarray:
+        """What each frame of `costs`, an array of (frames, units), costs as steady silence."""
+        return costs[:, self.units[self.silence, self.silence, MIDDLE]]
+
 
 class DiphoneGraph(NamedTuple):
-    """Node 0 is the start and the last node is the only end."""
+    """A decoding graph whose arcs know their units. Node 0 starts, and the last node ends."""
 
     first_arc: np.ndarray
     target: np.ndarray
     cost: np.ndarray
     phone: np.ndarray  # as in the phone graph; NONE for the closing silence
     units: np.ndarray  # (arcs, state)
-    first_jump: np.ndarray  # jumps are the arcs that take no time
-    jump_target: np.ndarray
-    jump_cost: np.ndarray
-    jump_word: np.ndarray
-    depth: np.ndarray  # of each node: the longest chain of jumps that leads to it
+    first_epsilon: np.ndarray  # epsilon arcs, which take no time, are kept apart
+    epsilon_target: np.ndarray
+    epsilon_cost: np.ndarray
+    epsilon_word: np.ndarray
+    depth: np.ndarray  # of each node: the longest chain of epsilon arcs that leads to it
 
 
 def expand(graph: PhoneGraph, trained_phone: np.ndarray, inventory: UnitInventory) -> DiphoneGraph:
-    """`trained_phone` maps each of the graph's phones to one of the inventory's."""
+    """Expand a phone graph by left context.
+
+    `trained_phone` maps each of the graph's phones to one of the inventory's.
+    """
     size = len(inventory.units)
     # A split node is coded as node * size + the trained phone before it.
     sounding = graph.phone != NONE
-    arrivals = graph.target[sounding].astype(np.int64) * size + trained_phone[graph.phone[sounding]]
+    entered = graph.target[sounding].astype(np.int64) * size + trained_phone[graph.phone[sounding]]
     start = inventory.silence
-    codes, depth = _close_over_jumps(graph, np.unique(np.append(arrivals, start)), size)
+    codes, depth = _close_over_epsilons(graph, np.unique(np.append(entered, start)), size)
     # The start comes first even when other phones lead back to node 0.
     order = np.argsort(codes != start, kind="stable")
     number = np.argsort(order).astype(np.int32)
     node, before = np.divmod(codes[order], size)
 
     source, arc = _arcs_of(graph, node)
-    is_jump = graph.phone[arc] == NONE
-    jump_source, jump = source[is_jump], arc[is_jump]
-    source, arc = source[~is_jump], arc[~is_jump]
+    is_epsilon = graph.phone[arc] == NONE
+    epsilon_source, epsilon = source[is_epsilon], arc[is_epsilon]
+    source, arc = source[~is_epsilon], arc[~is_epsilon]
     own = trained_phone[graph.phone[arc]]
 
     def numbered(arcs: np.ndarray, phone_before: np.ndarray) -> np.ndarray:
@@ -68,20 +76,20 @@ def expand(graph: PhoneGraph, trained_phone: np.ndarray, inventory: UnitInventor
 
     source = with_closing(source, closing, np.int64)
     return DiphoneGraph(
-        first_arc=_first_of_each(source, len(node) + 1),
+        first_arc=row_offsets(source, len(node) + 1),
         target=with_closing(numbered(arc, own), len(node), np.int32),
         cost=with_closing(graph.cost[arc], graph.final_cost[node[closing]], np.float32),
         phone=with_closing(graph.phone[arc], NONE, np.int32),
         units=inventory.units[before[source], with_closing(own, inventory.silence, np.int64)],
-        first_jump=_first_of_each(jump_source, len(node) + 1),
-        jump_target=numbered(jump, before[jump_source]),
-        jump_cost=graph.cost[jump].astype(np.float32),
-        jump_word=graph.word[jump].astype(np.int32),
+        first_epsilon=row_offsets(epsilon_source, len(node) + 1),
+        epsilon_target=numbered(epsilon, before[epsilon_source]),
+        epsilon_cost=graph.cost[epsilon].astype(np.float32),
+        epsilon_word=graph.word[epsilon].astype(np.int32),
         depth=np.append(depth[order], 0).astype(np.int32),
     )
 
 
-def _close_over_jumps(
+def _close_over_epsilons(
     graph: PhoneGraph, codes: np.ndarray, size: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """All split nodes, sorted, and the depth of each."""
@@ -104,7 +112,3 @@ def _arcs_of(graph: PhoneGraph, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarr
     counts = graph.first_arc[nodes + 1] - first
     source = np.repeat(np.arange(len(nodes)), counts)
     return source, np.arange(len(source)) + (first - (np.cumsum(counts) - counts))[source]
-
-
-def _first_of_each(sorted_sources: np.ndarray, node_count: int) -> np.ndarray:
-    return np.searchsorted(sorted_sources, np.arange(node_count + 1)).astype(np.int32)

@@ -1,10 +1,11 @@
-"""Itakura's time warping, with both ends of the match free to move."""
+"""Dynamic time warping (DTW) under Itakura's slope constraint, with both ends free to move."""
 
 import numpy as np
-from numba import njit
+
+from compilers.jit import kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def least_distance(distance: np.ndarray, last_start: int, first_end: int) -> float:
     """The least mean of `distance` (template frames, speech frames), taking one from each row.
 

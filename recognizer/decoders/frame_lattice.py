@@ -11,13 +11,16 @@ from recognizer.lattices.words import PhoneSpan, WordEdge
 def lattice_edges(
     search: FrameSearch, frame_seconds: Seconds, pause_phone: int, beam: float, most_words: int
 ) -> tuple[list[WordEdge], list[float]]:
-    """The edges and the nodes' final costs. The search must have a final arrival."""
-    assert search.final_arrival is not None
-    return _Reader(search, frame_seconds, pause_phone, beam).read(search.final_arrival, most_words)
+    """The edges and the nodes' final costs. The search must have a final token."""
+    assert search.final_token is not None
+    return _Reader(search, frame_seconds, pause_phone, beam).read(search.final_token, most_words)
 
 
 class _Reader(LatticeReader):
-    """An arc begins with the tail of the phone before, whose cost goes back to that phone."""
+    """A lattice reader for arcs that open with the tail of the phone before.
+
+    The cost of that tail goes back to that phone.
+    """
 
     def __init__(
         self, search: FrameSearch, frame_seconds: Seconds, pause_phone: int, beam: float
@@ -28,11 +31,11 @@ class _Reader(LatticeReader):
         self._tail_cost: dict[Boundary, float] = {}
 
     def _cross(
-        self, arc: int, previous: int, arrival: int, end: Boundary
+        self, arc: int, backpointer: int, token: int, end: Boundary
     ) -> tuple[Boundary, PhoneSpan]:
-        first, stop = int(self._log[previous]["frame"]), int(self._log[arrival]["frame"])
+        first, stop = int(self._log[backpointer]["frame"]), int(self._log[token]["frame"])
         head, _, tail_cost, total = split_arc(self._costs, self._graph.units[arc], first, stop)
-        boundary = Boundary(head, previous, int(self._graph.phone[arc]))
+        boundary = Boundary(head, backpointer, int(self._graph.phone[arc]))
         self._tail_cost[boundary] = tail_cost
         return boundary, self._span(boundary.phone, head, end, total - tail_cost)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer.decoders import tokens, viterbi
 from recognizer.decoders.diphone_graph import DiphoneGraph
-from recognizer.decoders.tokens import NO_ARRIVAL, ORIGIN, Beams
+from recognizer.decoders.tokens import NO_TOKEN, ORIGIN, Beams
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,8 @@ class PartialPath:
 
 
 class FrameSearch:
+    """A Viterbi beam search over a diphone graph, which takes frames as they come."""
+
     def __init__(self, graph: DiphoneGraph, beams: Beams) -> None:
         self.graph = graph
         self._beams = Beams(float(beams.beam), float(beams.lattice_beam), int(beams.most_active))
@@ -40,7 +42,7 @@ class FrameSearch:
         arcs = len(graph.target)
         self._frontier = viterbi.Frontier(
             state_cost=np.full((arcs, 3), np.inf),
-            state_origin=np.zeros((arcs, 3), np.int32),
+            state_token=np.zeros((arcs, 3), np.int32),
             active=np.empty(arcs, np.int32),
             is_active=np.zeros(arcs, np.bool_),
             active_count=np.zeros(1, np.int64),
@@ -65,10 +67,10 @@ class FrameSearch:
         return self._chunks[0]
 
     @property
-    def final_arrival(self) -> int | None:
-        """The best path that is a whole sentence at this frame, if the beam holds one."""
-        arrival = int(self._frontier.nodes.arrival[-1])
-        return None if arrival == NO_ARRIVAL else arrival
+    def final_token(self) -> int | None:
+        """The token of the best whole sentence at this frame, if the beam holds one."""
+        token = int(self._frontier.nodes.token[-1])
+        return None if token == NO_TOKEN else token
 
     def leading_path(self) -> PartialPath:
         """The best path at this frame, wherever in the graph it is."""
@@ -77,31 +79,32 @@ class FrameSearch:
         if not len(active):
             return self._path_to(ORIGIN, 0.0)
         costs = frontier.state_cost[active]
-        return self._path_to(frontier.state_origin[active].flat[costs.argmin()], costs.min())
+        return self._path_to(frontier.state_token[active].flat[costs.argmin()], costs.min())
 
     def finished_path(self) -> PartialPath | None:
         """`best_path` without the timing of its states, which is quicker to find."""
-        last = self.final_arrival
+        last = self.final_token
         return None if last is None else self._path_to(last, self.log[last]["cost"])
 
-    def _path_to(self, arrival: int, cost: float) -> PartialPath:
-        trail, previous = [], self.log["previous"]
-        while arrival != ORIGIN:
-            trail.append(arrival)
-            arrival = previous[arrival]
+    def _path_to(self, token: int, cost: float) -> PartialPath:
+        trail, backpointers = [], self.log["backpointer"]
+        while token != ORIGIN:
+            trail.append(token)
+            token = backpointers[token]
         steps = self.log[trail[::-1]]
-        arcs, jumps = steps[steps["via"] >= 0], steps[steps["via"] < 0]
-        words = self.graph.jump_word[~jumps["via"]]
+        arcs, epsilons = steps[steps["via"] >= 0], steps[steps["via"] < 0]
+        words = self.graph.epsilon_word[~epsilons["via"]]
         return PartialPath(float(cost), arcs["via"], arcs["frame"], words[words >= 0])
 
     def best_path(self) -> StatePath | None:
-        if (last := self.final_arrival) is None:
+        """The best whole sentence, aligned to HMM states, if the beam holds one."""
+        if (last := self.final_token) is None:
             return None
         steps = viterbi.trace_back(self.log, self.graph.units, self.costs, last)
         is_arc = steps[:, 0] >= 0
         arcs, state_start = steps[is_arc, 0], steps[is_arc, 1:]
         lengths = np.diff(state_start.ravel(), append=self.log[last]["frame"])
-        words = self.graph.jump_word[~steps[~is_arc, 0]]
+        words = self.graph.epsilon_word[~steps[~is_arc, 0]]
         return StatePath(
             cost=float(self.log[last]["cost"]),
             arcs=arcs,

@@ -1,4 +1,4 @@
-"""The word lattice of a finished search, read backwards out of its log of arrivals.
+"""The word lattice of a finished search, read backwards out of its log of tokens.
 
 Words are taken in order of *slack*: how much worse than the best path is the best path through
 them. So a limit on their number keeps the best ones, and everything kept lies on a whole sentence.
@@ -14,7 +14,7 @@ import numpy as np
 
 from compilers.graphs import NONE, PAUSE, WILDCARD
 from recognizer.decoders.diphone_graph import DiphoneGraph
-from recognizer.decoders.tokens import NO_ARRIVAL, ORIGIN
+from recognizer.decoders.tokens import NO_TOKEN, ORIGIN
 from recognizer.lattices.words import PhoneSpan, WordEdge
 
 
@@ -22,7 +22,7 @@ class Boundary(NamedTuple):
     """The start of a phone. Paths that share one can be joined there at no change in cost."""
 
     frame: int
-    arrival: int  # from which the phone's arc was entered
+    token: int  # from which the phone's arc was entered
     phone: int  # NONE if it makes no difference to the phone before
 
 
@@ -30,13 +30,13 @@ class _Partial(NamedTuple):
     """A word traced back from its end as far as `boundary`."""
 
     slack: float
-    arrival: int
+    token: int
     boundary: Boundary
     word: int
     graph_cost: float
     phones: tuple[PhoneSpan, ...]
-    # Slack and graph cost as they were at `boundary`: jumps before a word's first phone belong to
-    # the word before.
+    # Slack and graph cost as they were at `boundary`: epsilon arcs before a word's first phone
+    # belong to the word before.
     at_boundary: tuple[float, float] = (0.0, 0.0)
 
 
@@ -44,7 +44,10 @@ _START = Boundary(-1, ORIGIN, NONE)
 
 
 class LatticeReader(ABC):
-    """Each search says how its arcs lie in time. Every sentence opens and closes with a pause."""
+    """Lattice generation by backtrace through a search's tokens.
+
+    Each search says how its arcs lie in time. Every sentence opens and closes with a pause.
+    """
 
     EACH_PRONUNCIATION = False  # otherwise a word has only its best between two nodes
 
@@ -53,16 +56,16 @@ class LatticeReader(ABC):
 
     @abstractmethod
     def _cross(
-        self, arc: int, previous: int, arrival: int, end: Boundary
+        self, arc: int, backpointer: int, token: int, end: Boundary
     ) -> tuple[Boundary, PhoneSpan]:
-        """Where the phone of `arc` starts, and its span, on the way between two arrivals."""
+        """Where the phone of `arc` starts, and its span, on the way between two tokens."""
 
     @abstractmethod
     def _opening(self, end: Boundary) -> PhoneSpan:
         """The pause before the first phone."""
 
     def read(self, last: int, most_words: int) -> tuple[list[WordEdge], list[float]]:
-        """The edges, and the nodes' final costs, of the paths to the arrival `last`."""
+        """The edges, and the nodes' final costs, of the paths to the token `last`."""
         end = Boundary(int(self._log[last]["frame"]), last, NONE)
         found: list[tuple[Boundary, _Partial]] = []
         # The words before each node come best first, so only the next of each need be traced.
@@ -96,29 +99,29 @@ class LatticeReader(ABC):
 
     def _words_before(self, end: Boundary, slack: float, word: int) -> Iterator[_Partial]:
         """The best way to say each word that ends at `end`, for each place where it may start."""
-        queue = [_Partial(slack, end.arrival, end, word, 0.0, ())]
+        queue = [_Partial(slack, end.token, end, word, 0.0, ())]
         visited, delivered = set(), set()
         while queue:
             partial = heapq.heappop(queue)
             # Without this the ways through a wildcard would multiply.
-            if (place := (partial.arrival, self._kind(partial), bool(partial.phones))) in visited:
+            if (place := (partial.token, self._kind(partial), bool(partial.phones))) in visited:
                 continue
             visited.add(place)
-            is_whole = partial.arrival == ORIGIN
-            for way, via, previous, slack in self._ways_in(partial):
+            is_whole = partial.token == ORIGIN
+            for way, via, backpointer, slack in self._ways_in(partial):
                 if via >= 0:
                     if partial.word != NONE:
-                        heapq.heappush(queue, self._over_arc(partial, way, via, previous, slack))
-                elif self._graph.jump_word[~via] != NONE and partial.word != NONE:
+                        heapq.heappush(queue, self._over_arc(partial, way, via, backpointer, slack))
+                elif self._graph.epsilon_word[~via] != NONE and partial.word != NONE:
                     is_whole = True
                 else:
-                    heapq.heappush(queue, self._over_jump(partial, ~via, previous, slack))
+                    heapq.heappush(queue, self._over_epsilon(partial, ~via, backpointer, slack))
             if is_whole and partial.phones:
                 if (key := (self._kind(partial), partial.boundary)) not in delivered:
                     delivered.add(key)
                     slack, graph_cost = partial.at_boundary
                     yield partial._replace(slack=slack, graph_cost=graph_cost)
-            elif partial.arrival == ORIGIN and partial.word == NONE:
+            elif partial.token == ORIGIN and partial.word == NONE:
                 opening = (self._opening(end),)
                 yield partial._replace(boundary=_START, word=PAUSE, phones=opening)
 
@@ -129,28 +132,30 @@ class LatticeReader(ABC):
         return partial.word
 
     def _ways_in(self, partial: _Partial) -> Iterator[tuple[int, int, int, float]]:
-        log, index = self._log, partial.arrival
+        log, index = self._log, partial.token
         best = float(log[index]["cost"])
-        while index not in (NO_ARRIVAL, ORIGIN):
-            cost, via, _, previous, rival = log[index].item()
+        while index not in (NO_TOKEN, ORIGIN):
+            cost, via, _, backpointer, sibling = log[index].item()
             if (slack := partial.slack + (cost - best)) <= self._beam:
-                yield index, via, previous, slack
-            index = rival
+                yield index, via, backpointer, slack
+            index = sibling
 
     def _over_arc(
-        self, partial: _Partial, way: int, arc: int, previous: int, slack: float
+        self, partial: _Partial, way: int, arc: int, backpointer: int, slack: float
     ) -> _Partial:
-        boundary, span = self._cross(arc, previous, way, partial.boundary)
+        boundary, span = self._cross(arc, backpointer, way, partial.boundary)
         graph_cost = partial.graph_cost + float(self._graph.cost[arc])
         phones = (span, *partial.phones)
         return _Partial(
-            slack, previous, boundary, partial.word, graph_cost, phones, (slack, graph_cost)
+            slack, backpointer, boundary, partial.word, graph_cost, phones, (slack, graph_cost)
         )
 
-    def _over_jump(self, partial: _Partial, jump: int, previous: int, slack: float) -> _Partial:
+    def _over_epsilon(
+        self, partial: _Partial, epsilon: int, backpointer: int, slack: float
+    ) -> _Partial:
         return partial._replace(
             slack=slack,
-            arrival=previous,
-            word=max(partial.word, int(self._graph.jump_word[jump])),
-            graph_cost=partial.graph_cost + float(self._graph.jump_cost[jump]),
+            token=backpointer,
+            word=max(partial.word, int(self._graph.epsilon_word[epsilon])),
+            graph_cost=partial.graph_cost + float(self._graph.epsilon_cost[epsilon]),
         )

@@ -1,26 +1,24 @@
-"""Level building (Myers and Rabiner): each level adds one label to the strings of the last.
-
-best_strings    the best string of each length
-fit_string      the best timing of a given string
-"""
+"""Level building (Myers and Rabiner): each level adds one label to the strings of the last."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from compilers.jit import kernel
 from recognizer.lattices.segments import SegmentLattice
 
 
 class LabelString(NamedTuple):
+    """A segmentation with one label for each segment, and what it costs."""
+
     cost: float
     segments: np.ndarray  # each begins where the last ends
     labels: np.ndarray  # one for each
 
 
 def best_strings(segments: SegmentLattice, levels: int) -> list[LabelString]:
-    """One for each length up to `levels` that can cover the audio, the cheapest first."""
+    """The best string of each length up to `levels` that covers the audio, cheapest first."""
     label, final = segments.cost.argmin(axis=1), len(segments.times) - 1
     cost, column = segments.cost.min(axis=1, keepdims=True), np.zeros(min(levels, final), int)
     best, last = _build(segments.start, segments.end, cost, column, _free_at(0, segments))
@@ -34,7 +32,10 @@ def best_strings(segments: SegmentLattice, levels: int) -> list[LabelString]:
 def fit_string(
     segments: SegmentLattice, labels: Sequence[int], pauses: Sequence[int]
 ) -> LabelString:
-    """A pause may take one segment before it and one after. If nothing fits, it has no segments."""
+    """The best timing of a given string of labels. If nothing fits, it has no segments.
+
+    A pause may take one segment before it and one after.
+    """
     final, column = len(segments.times) - 1, np.array(labels, int)
     pause = segments.cost[:, list(pauses)].min(axis=1, initial=np.inf)
     before, after = _free_at(0, segments), _free_at(final, segments)
@@ -60,7 +61,7 @@ def _traced(segments: SegmentLattice, last: np.ndarray, boundary: int) -> np.nda
     return np.array(chain[::-1], int)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _build(
     start: np.ndarray, end: np.ndarray, cost: np.ndarray, column: np.ndarray, first: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -13,18 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE, PAUSE, PhoneGraph
+from compilers.graphs import NONE, PAUSE, PhoneGraph, row_offsets
 from recognizer.decoders import segment_viterbi, tokens
 from recognizer.decoders.diphone_graph import DiphoneGraph, UnitInventory, expand
 from recognizer.decoders.lattice_reader import Boundary, LatticeReader
 from recognizer.decoders.segment_viterbi import SegmentCosts
-from recognizer.decoders.tokens import NO_ARRIVAL, Beams
+from recognizer.decoders.tokens import NO_TOKEN, Beams
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import PhoneSpan, WordEdge
 
 
 class PhoneCosts(NamedTuple):
-    """Arrays of (segments, phones). None forbids the move."""
+    """What each phone costs on each segment, as (segments, phones). None forbids the move."""
 
     match: np.ndarray
     insertion: np.ndarray | None = None  # the phone runs on through this segment
@@ -36,29 +36,35 @@ class PhoneCosts(NamedTuple):
 def segment_graph(
     graph: PhoneGraph, word_cost: float = 0.0, boundary_unit: np.ndarray | None = None
 ) -> DiphoneGraph:
-    """`boundary_unit` (phone before, phone after) gives the columns of the boundary costs."""
+    """The decoding graph for segments, with a context only if boundaries are scored.
+
+    `boundary_unit` (phone before, phone after) gives the columns of the boundary costs.
+    """
     if boundary_unit is None:
         context, units = np.zeros(graph.phone.max(initial=0) + 1, int), np.zeros((1, 1))
     else:
         context, units = np.arange(len(boundary_unit)), boundary_unit
     # The first and last boundaries cost nothing, so any phone will do for what lies beyond them.
     split = expand(graph, context, UnitInventory(units[:, :, None].astype(np.int32), 0))
-    split.jump_cost[split.jump_word > PAUSE] += word_cost
+    split.epsilon_cost[split.epsilon_word > PAUSE] += word_cost
     opens_word = np.repeat(_between_words(split), np.diff(split.first_arc))
     return split._replace(units=np.column_stack([split.units, opens_word]))
 
 
 def _between_words(graph: DiphoneGraph) -> np.ndarray:
-    source = np.repeat(np.arange(len(graph.depth)), np.diff(graph.first_jump))
+    source = np.repeat(np.arange(len(graph.depth)), np.diff(graph.first_epsilon))
     between = np.zeros(len(graph.depth), bool)
-    between[graph.jump_target[graph.jump_word != NONE]] = True
+    between[graph.epsilon_target[graph.epsilon_word != NONE]] = True
     for _ in range(graph.depth.max()):
-        between[graph.jump_target[between[source]]] = True
+        between[graph.epsilon_target[between[source]]] = True
     return between
 
 
 def segment_costs(segments: SegmentLattice, costs: PhoneCosts) -> SegmentCosts:
-    """Add the pieces into which a shared segment is cut, each cut a boundary of its own."""
+    """The segments as the kernels read them, with the pieces of those that phones share.
+
+    Each cut in a shared segment is a boundary of its own.
+    """
     forbidden = np.full_like(costs.match, np.inf)
     stay = forbidden if costs.insertion is None else costs.insertion
     times = segments.times
@@ -82,7 +88,7 @@ def segment_costs(segments: SegmentLattice, costs: PhoneCosts) -> SegmentCosts:
     by_end = np.argsort(number[end], kind="stable")
     return SegmentCosts(
         times=times[in_time].astype(float),
-        first_into=np.searchsorted(number[end][by_end], np.arange(len(times) + 1)),
+        first_into=row_offsets(number[end][by_end], len(times)),
         start=number[start][by_end],
         enter=np.ascontiguousarray(enter[by_end], float),
         stay=np.ascontiguousarray(stay[by_end], float),
@@ -94,17 +100,19 @@ def segment_costs(segments: SegmentLattice, costs: PhoneCosts) -> SegmentCosts:
 def search_segments(
     graph: DiphoneGraph, costs: SegmentCosts, beams: Beams, most_words: int
 ) -> tuple[list[WordEdge], list[float]]:
-    """The lattice's edges and its nodes' final costs. No edges if the beam holds no sentence."""
+    """Beam search to a lattice's edges and final costs. No edges if no sentence survives."""
     beams = Beams(float(beams.beam), float(beams.lattice_beam), int(beams.most_active))
     nodes, log = tokens.start(graph, beams.lattice_beam)
     log = segment_viterbi.run(graph, beams, costs, nodes, tokens.blank(len(graph.target)), log)
-    if (last := int(nodes.arrival[-1])) == NO_ARRIVAL:
+    if (last := int(nodes.token[-1])) == NO_TOKEN:
         return [], []
     edges, _ = _Reader(graph, log, beams.lattice_beam, costs.times).read(last, most_words)
     return _without_outer_pauses(edges)
 
 
 class _Reader(LatticeReader):
+    """A lattice reader for arcs that begin and end at segment boundaries."""
+
     EACH_PRONUNCIATION = True  # constraints and verifiers have yet to judge between them
 
     def __init__(
@@ -114,14 +122,14 @@ class _Reader(LatticeReader):
         self._times = [*times.tolist(), float(times[-1])]  # closing arcs end at a step of their own
 
     def _cross(
-        self, arc: int, previous: int, arrival: int, end: Boundary
+        self, arc: int, backpointer: int, token: int, end: Boundary
     ) -> tuple[Boundary, PhoneSpan]:
-        before, _, step, *_ = self._log[previous].item()
-        cost = float(self._log[arrival]["cost"]) - before - float(self._graph.cost[arc])
+        before, _, step, *_ = self._log[backpointer].item()
+        cost = float(self._log[token]["cost"]) - before - float(self._graph.cost[arc])
         span = PhoneSpan(
             int(self._graph.phone[arc]), self._times[step], self._times[end.frame], cost
         )
-        return Boundary(step, previous, NONE), span
+        return Boundary(step, backpointer, NONE), span
 
     def _opening(self, end: Boundary) -> PhoneSpan:
         return PhoneSpan(NONE, self._times[0], self._times[0], 0.0)
@@ -132,7 +140,7 @@ def _without_outer_pauses(edges: list[WordEdge]) -> tuple[list[WordEdge], list[f
     end = max(edge.target for edge in edges)
     opening = {edge.target: edge.graph_cost for edge in edges if edge.source == 0}
     closing = {edge.source: edge.graph_cost for edge in edges if edge.target == end}
-    # Nodes are numbered in time, so those that the opening pauses reach are the next after 0.
+    # BestTokens are numbered in time, so those that the opening pauses reach are the next after 0.
     shift = len(opening)
     inner = [
         edge._replace(

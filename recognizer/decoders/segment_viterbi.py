@@ -3,32 +3,38 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from compilers.graphs import NONE
+from compilers.jit import kernel
 from recognizer.decoders.diphone_graph import DiphoneGraph
 from recognizer.decoders.tokens import (
     FRAMES,
-    NO_ARRIVAL,
+    NO_TOKEN,
     REACHED,
     Beams,
-    Nodes,
-    arrive,
-    follow_jumps,
+    BestTokens,
+    add_token,
+    follow_epsilons,
     with_room,
 )
 
+# The columns of a segment graph's `units`.
+BOUNDARY_UNIT, OPENS_WORD = range(2)
+
 
 class SegmentCosts(NamedTuple):
-    """Segments sorted by end: those ending at boundary b are `first_into[b]:first_into[b + 1]`."""
+    """A segment lattice in flat arrays.
+
+    Segments are sorted by end: those ending at boundary b are `first_into[b]:first_into[b + 1]`.
+    """
 
     times: np.ndarray
     first_into: np.ndarray
     start: np.ndarray
     enter: np.ndarray  # (segments, phones): the phone begins with this segment
     stay: np.ndarray  # (segments, phones): the phone runs on through it
-    boundary: np.ndarray  # (boundaries, units): by `units[arc, 0]`, for a phone that begins there
-    opening: np.ndarray  # (boundaries,): for a word that begins there, as `units[arc, 1]` tells
+    boundary: np.ndarray  # (boundaries, units): by BOUNDARY_UNIT, for a phone that begins there
+    opening: np.ndarray  # (boundaries,): for a word that begins there
 
 
 class _Paths(NamedTuple):
@@ -36,19 +42,22 @@ class _Paths(NamedTuple):
 
     place: np.ndarray
     cost: np.ndarray
-    arrival: np.ndarray  # at that node, or from which that arc was entered
+    token: np.ndarray  # at that node, or from which that arc was entered
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def run(
     graph: DiphoneGraph,
     beams: Beams,
     costs: SegmentCosts,
-    nodes: Nodes,
-    arcs: Nodes,
+    nodes: BestTokens,
+    arcs: BestTokens,
     log: np.ndarray,
 ) -> np.ndarray:
-    """Returns the log. `arcs` is blank, and holds the best path in each arc as `nodes` does."""
+    """Pass tokens from the first boundary to the last, and return their log.
+
+    `arcs` is blank, and holds the best path in each arc as `nodes` does at each node.
+    """
     at_nodes = [_survivors(nodes, np.inf, len(nodes.cost))]
     in_arcs = [_survivors(arcs, np.inf, 0)]
     last = len(costs.times) - 1
@@ -68,10 +77,10 @@ def run(
                 cost = in_arcs[start].cost[index] + costs.stay[segment, graph.phone[arc]]
                 if cost < best + beam:
                     best = min(best, cost)
-                    origin = in_arcs[start].arrival[index]
-                    _leave(graph, nodes, arcs, log, arc, cost, origin, beams.lattice_beam)
-        log = with_room(log, nodes, len(graph.jump_target))
-        follow_jumps(graph, nodes, log, best + beam, beams.lattice_beam)
+                    entered_by = in_arcs[start].token[index]
+                    _leave(graph, nodes, arcs, log, arc, cost, entered_by, beams.lattice_beam)
+        log = with_room(log, nodes, len(graph.epsilon_target))
+        follow_epsilons(graph, nodes, log, best + beam, beams.lattice_beam)
         at_nodes.append(_survivors(nodes, best + beam, most))
         in_arcs.append(_survivors(arcs, best + beam, most))
     log = with_room(log, nodes, len(graph.target))
@@ -80,15 +89,15 @@ def run(
     return log
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _enter(
     graph: DiphoneGraph,
     paths: _Paths,
     phone_cost: np.ndarray,
     unit_cost: np.ndarray,
     opening_cost: float,
-    nodes: Nodes,
-    arcs: Nodes,
+    nodes: BestTokens,
+    arcs: BestTokens,
     log: np.ndarray,
     best: float,
     beam: float,
@@ -99,53 +108,54 @@ def _enter(
             if graph.phone[arc] == NONE:
                 continue
             cost = paths.cost[index] + graph.cost[arc] + phone_cost[graph.phone[arc]]
-            cost += unit_cost[graph.units[arc, 0]] + (opening_cost if graph.units[arc, 1] else 0.0)
+            opening = opening_cost if graph.units[arc, OPENS_WORD] else 0.0
+            cost += unit_cost[graph.units[arc, BOUNDARY_UNIT]] + opening
             if cost < best + beam:
                 best = min(best, cost)
-                _leave(graph, nodes, arcs, log, arc, cost, paths.arrival[index], lattice_beam)
+                _leave(graph, nodes, arcs, log, arc, cost, paths.token[index], lattice_beam)
     return best
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _leave(
     graph: DiphoneGraph,
-    nodes: Nodes,
-    arcs: Nodes,
+    nodes: BestTokens,
+    arcs: BestTokens,
     log: np.ndarray,
     arc: int,
     cost: float,
-    origin: int,
+    entered_by: int,
     lattice_beam: float,
 ) -> None:
     """A phone may end at this boundary, or go on."""
     if cost < nodes.cost[graph.target[arc]] + lattice_beam:
-        arrive(nodes, log, graph.target[arc], cost, arc, origin)
+        add_token(nodes, log, graph.target[arc], cost, arc, entered_by)
     if cost < arcs.cost[arc]:
-        if arcs.arrival[arc] == NO_ARRIVAL:
+        if arcs.token[arc] == NO_TOKEN:
             arcs.reached[arcs.counts[REACHED]] = arc
             arcs.counts[REACHED] += 1
-        arcs.cost[arc], arcs.arrival[arc] = cost, origin
+        arcs.cost[arc], arcs.token[arc] = cost, entered_by
 
 
-@njit(cache=True, nogil=True)
-def _survivors(best: Nodes, cutoff: float, most: int) -> _Paths:
+@kernel
+def _survivors(best: BestTokens, cutoff: float, most: int) -> _Paths:
     """Take out the best paths, and leave `best` blank."""
     reached = best.reached[: best.counts[REACHED]]
     kept = reached[best.cost[reached] <= cutoff]
     if len(kept) > most:
         kept = kept[np.argsort(best.cost[kept])[:most]]
-    paths = _Paths(kept, best.cost[kept], best.arrival[kept])
+    paths = _Paths(kept, best.cost[kept], best.token[kept])
     for place in reached:
-        best.cost[place], best.arrival[place] = np.inf, NO_ARRIVAL
+        best.cost[place], best.token[place] = np.inf, NO_TOKEN
     best.counts[REACHED] = 0
     return paths
 
 
-@njit(cache=True, nogil=True)
-def _close(graph: DiphoneGraph, paths: _Paths, nodes: Nodes, log: np.ndarray) -> None:
+@kernel
+def _close(graph: DiphoneGraph, paths: _Paths, nodes: BestTokens, log: np.ndarray) -> None:
     """Take the closing arcs, which here take no time."""
     for index, node in enumerate(paths.place):
         for arc in range(graph.first_arc[node], graph.first_arc[node + 1]):
             if graph.phone[arc] == NONE:
                 cost = paths.cost[index] + graph.cost[arc]
-                arrive(nodes, log, graph.target[arc], cost, arc, paths.arrival[index])
+                add_token(nodes, log, graph.target[arc], cost, arc, paths.token[index])

@@ -1,21 +1,21 @@
-"""Kernels of the frame-synchronous beam search over a diphone graph."""
+"""Kernels of the frame-synchronous Viterbi beam search over a diphone graph."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from compilers.jit import kernel
 from recognizer.decoders.diphone_graph import HEAD, MIDDLE, TAIL, DiphoneGraph
 from recognizer.decoders.tokens import (
     FRAMES,
     LOGGED,
-    NO_ARRIVAL,
+    NO_TOKEN,
     ORIGIN,
     REACHED,
     Beams,
-    Nodes,
-    arrive,
-    follow_jumps,
+    BestTokens,
+    add_token,
+    follow_epsilons,
 )
 
 
@@ -23,20 +23,20 @@ class Frontier(NamedTuple):
     """The paths inside arcs. Arrays indexed by arc are blank outside the list `active`."""
 
     state_cost: np.ndarray  # (arcs, state)
-    state_origin: np.ndarray  # (arcs, state): the arrival from which the path entered the arc
+    state_token: np.ndarray  # (arcs, state): the token from which the path entered the arc
     active: np.ndarray  # a list of arcs
     is_active: np.ndarray
     active_count: np.ndarray  # of one element, so that kernels can change it
-    nodes: Nodes
+    nodes: BestTokens
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def advance(
     graph: DiphoneGraph, beams: Beams, frontier: Frontier, log: np.ndarray, costs: np.ndarray
 ) -> int:
     """Consume rows of `costs` (frames, units) until the log may overflow; return how many."""
     counts = frontier.nodes.counts
-    room_for_a_frame = len(graph.target) + len(graph.jump_target)
+    room_for_a_frame = len(graph.target) + len(graph.epsilon_target)
     for row in range(len(costs)):
         if counts[LOGGED] + room_for_a_frame > len(log):
             return row
@@ -45,18 +45,18 @@ def advance(
         cutoff = _prune(frontier, best, beams.beam, beams.most_active)
         counts[FRAMES] += 1
         _leave_arcs(graph, frontier, log, cutoff, beams.lattice_beam)
-        follow_jumps(graph, frontier.nodes, log, cutoff, beams.lattice_beam)
+        follow_epsilons(graph, frontier.nodes, log, cutoff, beams.lattice_beam)
     return len(costs)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _step_within_arcs(graph: DiphoneGraph, frontier: Frontier, unit_cost: np.ndarray) -> float:
-    cost, origin, units = frontier.state_cost, frontier.state_origin, graph.units
+    cost, token, units = frontier.state_cost, frontier.state_token, graph.units
     best = np.inf
     for arc in frontier.active[: frontier.active_count[0]]:
         tail, head, middle = cost[arc, TAIL], cost[arc, HEAD], cost[arc, MIDDLE]
-        origin[arc, MIDDLE] = origin[arc, MIDDLE - (head < middle)]
-        origin[arc, HEAD] = origin[arc, HEAD - (tail < head)]
+        token[arc, MIDDLE] = token[arc, MIDDLE - (head < middle)]
+        token[arc, HEAD] = token[arc, HEAD - (tail < head)]
         middle = min(middle, head) + unit_cost[units[arc, MIDDLE]]
         head = min(head, tail) + unit_cost[units[arc, HEAD]]
         tail += unit_cost[units[arc, TAIL]]
@@ -65,14 +65,14 @@ def _step_within_arcs(graph: DiphoneGraph, frontier: Frontier, unit_cost: np.nda
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _enter_arcs(
     graph: DiphoneGraph, frontier: Frontier, unit_cost: np.ndarray, best: float, beam: float
 ) -> float:
     state_cost, is_active, nodes = frontier.state_cost, frontier.is_active, frontier.nodes
     for node in nodes.reached[: nodes.counts[REACHED]]:
-        node_cost, arrival = nodes.cost[node], nodes.arrival[node]
-        nodes.cost[node], nodes.arrival[node] = np.inf, NO_ARRIVAL
+        node_cost, token = nodes.cost[node], nodes.token[node]
+        nodes.cost[node], nodes.token[node] = np.inf, NO_TOKEN
         # Unsigned indices need no test for counting from the end.
         for arc in range(np.uint64(graph.first_arc[node]), np.uint64(graph.first_arc[node + 1])):
             cost = node_cost + graph.cost[arc] + unit_cost[np.uint32(graph.units[arc, TAIL])]
@@ -80,7 +80,7 @@ def _enter_arcs(
             if cost > best + beam or cost >= state_cost[arc, TAIL]:
                 continue
             best = min(best, cost)
-            state_cost[arc, TAIL], frontier.state_origin[arc, TAIL] = cost, arrival
+            state_cost[arc, TAIL], frontier.state_token[arc, TAIL] = cost, token
             if not is_active[arc]:
                 is_active[arc] = True
                 frontier.active[frontier.active_count[0]] = arc
@@ -89,7 +89,7 @@ def _enter_arcs(
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _prune(frontier: Frontier, best: float, beam: float, most_active: int) -> float:
     """Drop arcs outside the beam, narrowing it until few enough are left. Return the cutoff."""
     cost, active = frontier.state_cost, frontier.active
@@ -108,7 +108,7 @@ def _prune(frontier: Frontier, best: float, beam: float, most_active: int) -> fl
         beam = 0.85 * min(beam, 1e6)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _leave_arcs(
     graph: DiphoneGraph, frontier: Frontier, log: np.ndarray, cutoff: float, lattice_beam: float
 ) -> None:
@@ -116,10 +116,10 @@ def _leave_arcs(
     for arc in frontier.active[: frontier.active_count[0]]:
         cost, node = frontier.state_cost[arc, MIDDLE], graph.target[arc]
         if cost <= cutoff and cost < nodes.cost[node] + lattice_beam:
-            arrive(nodes, log, node, cost, arc, frontier.state_origin[arc, MIDDLE])
+            add_token(nodes, log, node, cost, arc, frontier.state_token[arc, MIDDLE])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def split_arc(
     costs: np.ndarray, units: np.ndarray, first: int, stop: int
 ) -> tuple[int, int, float, float]:
@@ -141,23 +141,19 @@ def split_arc(
     return best[0], best[1], best[2], middle
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def trace_back(log: np.ndarray, units: np.ndarray, costs: np.ndarray, last: int) -> np.ndarray:
-    """The path to arrival `last`, a row a step: via, and where its three states begin."""
+    """The path to token `last`, a row a step: via, and where its three states begin."""
     length, index = 0, last
     while index != ORIGIN:
-        length, index = length + 1, log[index].previous
+        length, index = length + 1, log[index].backpointer
     steps = np.empty((length, 4), np.int32)
     for row in range(length - 1, -1, -1):
-        arrival = log[last]
-        first = head = middle = log[arrival.previous].frame
-        if arrival.via >= 0:
-            head, middle, _, _ = split_arc(costs, units[arrival.via], first, arrival.frame)
-        steps[row, 0], steps[row, 1], steps[row, 2], steps[row, 3] = (
-            arrival.via,
-            first,
-            head,
-            middle,
-        )
-        last = arrival.previous
+        token = log[last]
+        first = head = middle = log[token.backpointer].frame
+        if token.via >= 0:
+            head, middle, _, _ = split_arc(costs, units[token.via], first, token.frame)
+        steps[row, 0], steps[row, 1 + TAIL] = token.via, first
+        steps[row, 1 + HEAD], steps[row, 1 + MIDDLE] = head, middle
+        last = token.backpointer
     return steps

@@ -7,8 +7,8 @@ path spans any time exactly once, so the subsets along it share out the whole la
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from compilers.jit import kernel
 from recognizer.lattices.spans import Spans
 
 _DIGITS = 9  # so that a midpoint which lies on a boundary is not put before it by rounding
@@ -49,7 +49,7 @@ def subset_costs(spans: Spans, own: np.ndarray, near_miss: np.ndarray, at: float
     return total
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _add_near_misses(
     host: np.ndarray, member: np.ndarray, state: np.ndarray, cost: np.ndarray, total: np.ndarray
 ) -> None:

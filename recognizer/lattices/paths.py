@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from compilers.graphs import PAUSE
+from compilers.graphs import PAUSE, row_offsets
+from compilers.jit import kernel
 from recognizer.lattices.words import WordLattice
 
 
@@ -17,7 +17,7 @@ class Path(NamedTuple):
     edges: tuple[int, ...]  # with them
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def relax(source: np.ndarray, target: np.ndarray, cost: np.ndarray, best: np.ndarray) -> None:
     for edge in range(len(source)):
         best[target[edge]] = min(best[target[edge]], best[source[edge]] + cost[edge])
@@ -46,7 +46,7 @@ def cost_through(lattice: WordLattice) -> np.ndarray:
 def best_paths(lattice: WordLattice) -> Iterator[Path]:
     """The best path of each different word sequence, best first, by A* with an exact heuristic."""
     remaining, end = cost_to_end(lattice).tolist(), len(lattice.final_cost)
-    first_edge = np.searchsorted(lattice.source, np.arange(end + 1)).tolist()
+    first_edge = row_offsets(lattice.source, end).tolist()
     target, word, cost = lattice.target.tolist(), lattice.word.tolist(), lattice.cost.tolist()
     # Among ties the later node goes first, or a lattice of homophones would be searched in full.
     queue = [(0.0, 0, Path(0.0, (), ()))]

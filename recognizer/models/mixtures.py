@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numba import njit
 
+from compilers.jit import kernel
 from recognizer.models.clustering import k_means
 
 _PASSES = 6  # of k-means, and then of expectation-maximization
@@ -98,7 +98,7 @@ def _powers(values: np.ndarray) -> np.ndarray:
     return np.hstack([np.ones((len(values), 1)), values, values**2], dtype=np.float32)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _sum_components(terms: np.ndarray, first: np.ndarray, out: np.ndarray) -> None:
     for row in range(len(terms)):
         for unit in range(len(first) - 1):

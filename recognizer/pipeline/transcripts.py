@@ -2,10 +2,8 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from compilers.diagnostics import Location, Report
-from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
+from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph
 from compilers.phonology.graph import build_phone_graph, transcript_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
@@ -35,15 +33,8 @@ class Transcripts:
         at, report = Location("loop", 1), Report()
         entries = [self.lexicon.entry(word, at, Report()) for word in dict.fromkeys(words)]
         entries = [entry for entry in entries if entry.pronunciations]
-        arcs = np.zeros(len(entries), np.int32)
-        acceptor = WordGraph(
-            first_arc=np.array([0, len(arcs)], np.int32),
-            target=arcs,
-            word=np.arange(len(arcs), dtype=np.int32) + len(RESERVED_WORDS),
-            mark=arcs + NONE,
-            cost=arcs.astype(np.float32),
-            final_cost=np.zeros(1, np.float32),
-        )
+        arcs = [(0, 0, len(RESERVED_WORDS) + n, NONE, 0.0) for n in range(len(entries))]
+        acceptor = pack_graph(WordGraph, arcs, [0])
         graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
         report.raise_errors()
         return SearchSpace((*RESERVED_WORDS, *(entry.word for entry in entries)), graph)

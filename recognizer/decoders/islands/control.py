@@ -1,6 +1,6 @@
 """The control strategy of Woods et al. (BBN Report 3240, II.F).
 
-    search = IslandSearch(networks(graph), costs, threshold, handicap)
+    search = IslandSearch(two_way_graph(graph), costs, threshold, handicap)
     search.grow(islice(search.seeds(), 15), most_proposals)
     edges, final_cost = word_lattice(search, lattice_beam, most_words)
 
@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compilers.graphs import PAUSE
-from recognizer.decoders.islands.layout import Networks, tracks
+from recognizer.decoders.islands.layout import TwoWayGraph, segment_views
 from recognizer.decoders.islands.retrieval import retrieve
 from recognizer.decoders.segment_viterbi import SegmentCosts
 
@@ -25,6 +25,8 @@ LEFT, RIGHT = range(2)
 
 
 class Seed(NamedTuple):
+    """A word that matched well in the first scan, from which an island can grow."""
+
     word: int
     start: int  # boundaries
     stop: int
@@ -40,7 +42,7 @@ class Event(NamedTuple):
     cost: float
 
 
-class Found(NamedTuple):
+class Proposal(NamedTuple):
     """The answer to a proposal: where each match leads, and its cost."""
 
     anchor: np.ndarray
@@ -48,18 +50,17 @@ class Found(NamedTuple):
 
 
 class IslandSearch:
+    """A best-first search that grows islands of words leftwards and rightwards."""
+
     def __init__(
-        self, networks: Networks, costs: SegmentCosts, threshold: float, handicap: float
+        self, graph: TwoWayGraph, costs: SegmentCosts, threshold: float, handicap: float
     ) -> None:
-        self.networks, self.tracks, self.times = (
-            networks,
-            tracks(costs, networks.kinds),
-            costs.times,
-        )
+        self.graph, self.times = graph, costs.times
+        self.views = segment_views(costs, graph.kinds)
         self.threshold, self._handicap = threshold, handicap
-        self.junctions = len(networks.final_cost)
-        self.found: tuple[dict[int, Found], dict[int, Found]] = {}, {}  # by side, then anchor
-        self._before, self._after = self.tracks[LEFT].remaining[::-1], self.tracks[RIGHT].remaining
+        self.junctions = len(graph.final_cost)
+        self.found: tuple[dict[int, Proposal], dict[int, Proposal]] = {}, {}  # by side, then anchor
+        self._before, self._after = self.views[LEFT].remaining[::-1], self.views[RIGHT].remaining
         self._queue: list[Event] = []
         self._queued: tuple[dict[int, float], dict[int, float]] = {}, {}  # the best score
 
@@ -78,16 +79,16 @@ class IslandSearch:
 
         Pauses, and the *fuzzy* matches that overlap a better one of the same word, come last.
         """
-        network, anywhere = self.networks.rightwards, np.arange(self.junctions)
+        one_way, anywhere = self.graph.rightwards, np.arange(self.junctions)
         last = len(self.times) - 1
-        found, _ = retrieve(network, self.tracks[RIGHT], anywhere, 0, last, self.threshold)
-        word = network.end_word[found.end]
+        found, _ = retrieve(one_way, self.views[RIGHT], anywhere, 0, last, self.threshold)
+        word = one_way.end_word[found.end]
         group = word * len(self.times) + found.stop
         ranked = np.argsort(self.score(found.start, found.stop, found.cost), kind="stable")
         leaders = ranked[np.sort(np.unique(group[ranked], return_index=True)[1])]
 
         def seed(match: int) -> Seed:
-            junctions = network.end_junction[found.end[group == group[match]]]
+            junctions = one_way.end_junction[found.end[group == group[match]]]
             return Seed(
                 int(word[match]), int(found.start[match]), int(found.stop[match]), junctions
             )
@@ -122,19 +123,19 @@ class IslandSearch:
                     anchors, costs = self.propose(side, anchor)
                     self._notice(side, ends[1 - side], anchors, cost + costs)
 
-    def propose(self, side: int, anchor: int) -> Found:
+    def propose(self, side: int, anchor: int) -> Proposal:
         """Match all the words that the grammar predicts on that side of the anchor."""
         if anchor not in self.found[side]:
             boundary, junction = divmod(anchor, self.junctions)
-            network = self.networks.rightwards if side == RIGHT else self.networks.leftwards
+            one_way = self.graph.rightwards if side == RIGHT else self.graph.leftwards
             last = len(self.times) - 1
             start = boundary if side == RIGHT else last - boundary
             matches, _ = retrieve(
-                network, self.tracks[side], np.array([junction]), start, start, self.threshold
+                one_way, self.views[side], np.array([junction]), start, start, self.threshold
             )
             stop = matches.stop if side == RIGHT else last - matches.stop
-            anchors = stop * self.junctions + network.end_junction[matches.end]
-            self.found[side][anchor] = Found(anchors, matches.cost)
+            anchors = stop * self.junctions + one_way.end_junction[matches.end]
+            self.found[side][anchor] = Proposal(anchors, matches.cost)
         return self.found[side][anchor]
 
     def _notice(self, side: int, fixed: int, anchors: np.ndarray, costs: np.ndarray) -> None:

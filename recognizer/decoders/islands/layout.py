@@ -1,49 +1,57 @@
 """The phone graph and the segment lattice, laid out to be read rightwards or leftwards.
 
 Each phone arc becomes two *states*: one takes the phone's first segment and the other any more.
-With no empty moves left, reading leftwards is only a matter of turning every move round.
+With the epsilon arcs removed, reading leftwards is only a matter of turning every move round.
 A *junction* is a place in the grammar between two words; junction 0 starts a sentence.
 """
 
 import functools
 import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE
+from compilers.graphs import NONE, row_offsets
 from recognizer.decoders.diphone_graph import DiphoneGraph
-from recognizer.decoders.segment_viterbi import SegmentCosts
+from recognizer.decoders.segment_viterbi import BOUNDARY_UNIT, OPENS_WORD, SegmentCosts
 from recognizer.lattices.paths import relax
+
+# The states of arc a are `STATES * a + ENTERING` and `STATES * a + STAYING`.
+STATES = 2
+ENTERING, STAYING = range(STATES)
+_NO_BOUNDARY = 0  # the unit, which costs nothing, of a phone that runs on across a boundary
 
 
 class Moves(NamedTuple):
-    """Those from place p are `first[p]:first[p + 1]`."""
+    """Weighted moves, sorted by source: those from place p are `first[p]:first[p + 1]`."""
 
     first: np.ndarray
     target: np.ndarray
     cost: np.ndarray
 
 
-class Network(NamedTuple):
-    """The places are the states and then the junctions."""
+class StateGraph(NamedTuple):
+    """An epsilon-free graph in one direction. Its places are the states and then the junctions."""
 
-    column: np.ndarray  # of `Track.cost`, for each state
-    unit: np.ndarray  # of `Track.boundary`
+    column: np.ndarray  # of `SegmentView.cost`, for each state
+    unit: np.ndarray  # of `SegmentView.boundary`, for each state
     steps: Moves  # to states
     exits: Moves  # from states to the ends of words
     end_junction: np.ndarray
     end_word: np.ndarray  # NONE leftwards, where words that begin alike run together
 
 
-class Networks(NamedTuple):
-    leftwards: Network
-    rightwards: Network
+class TwoWayGraph(NamedTuple):
+    """A decoding graph that can be searched in either direction from any junction."""
+
+    leftwards: StateGraph
+    rightwards: StateGraph
     final_cost: np.ndarray  # for each junction
     kinds: np.ndarray  # (2, kinds): each column and unit that some state has together
 
 
-class Track(NamedTuple):
+class SegmentView(NamedTuple):
     """A segment lattice in one direction, with its boundaries numbered in the order met."""
 
     first_into: np.ndarray
@@ -55,109 +63,138 @@ class Track(NamedTuple):
     remaining: np.ndarray  # the least cost from each boundary on, with phones in any order
 
 
-def networks(graph: DiphoneGraph) -> Networks:
-    """`graph` is a `segment_graph`."""
-    junctions = np.union1d([0], graph.jump_target[graph.jump_word != NONE])
-    entries, inner, exits, final_cost = _links(graph, junctions)
-    arcs, states = np.arange(len(graph.target)), 2 * len(graph.target)
-    # A phone can be left from either of its states.
-    stays = np.column_stack([arcs, arcs, np.zeros(len(arcs))])
-    inner = np.vstack([_scaled(inner, (0, 0)), _scaled(inner, (1, 0))])
-    inner = np.vstack([inner, _scaled(stays, (0, 1)), _scaled(stays, (1, 1))])
-    entries[:, 1] *= 2
-    exits = np.vstack([exits * [2, 1, 1, 1] + [second, 0, 0, 0] for second in (0, 1)])
+class _Link(NamedTuple):
+    """One move, from a state or junction to another."""
 
+    source: int
+    target: int
+    cost: float
+    word: int = NONE  # that it ends
+
+    def reversed(self) -> "_Link":
+        return _Link(self.target, self.source, self.cost)
+
+
+def two_way_graph(graph: DiphoneGraph) -> TwoWayGraph:
+    """Lay out a `segment_graph` for the island search."""
+    links = _EpsilonRemoval(graph)
+    entries, inner, exits = list(links.entries()), list(links.inner()), list(links.exits())
     phone = np.maximum(graph.phone, 0).astype(np.int64)
-    unit = 1 + 2 * graph.units[:, 0].astype(np.int64) + graph.units[:, 1]
-    column = np.column_stack([2 * phone, 2 * phone + 1]).ravel()
-    unit = np.column_stack([unit, np.zeros_like(unit)]).ravel()
+    column = np.column_stack([STATES * phone + ENTERING, STATES * phone + STAYING]).ravel()
+    entering = _unit(graph.units[:, BOUNDARY_UNIT].astype(np.int64), graph.units[:, OPENS_WORD])
+    unit = np.column_stack([entering, np.full_like(entering, _NO_BOUNDARY)]).ravel()
+    states, places = len(column), len(column) + len(links.junctions)
 
-    def network(entries: np.ndarray, inner: np.ndarray, exits: np.ndarray) -> Network:
-        ends, exits[:, 1] = np.unique(exits[:, [1, 3]].astype(int), axis=0, return_inverse=True)
-        steps = _moves(np.vstack([inner, np.add(entries, [states, 0, 0])]), states + len(junctions))
-        return Network(column, unit, steps, _moves(exits, states), *ends.T.copy())
+    def one_way(entries: list[_Link], inner: list[_Link], exits: list[_Link]) -> StateGraph:
+        ends = sorted({(each.target, each.word) for each in exits})
+        number = {end: index for index, end in enumerate(ends)}
+        steps = inner + [each._replace(source=states + each.source) for each in entries]
+        to_ends = [each._replace(target=number[each.target, each.word]) for each in exits]
+        junction, word = np.array(ends, int).reshape(-1, 2).T.copy()
+        return StateGraph(
+            column, unit, _moves(steps, places), _moves(to_ends, states), junction, word
+        )
 
-    turned = [1, 0, 2]
-    beginnings = np.column_stack([entries[:, turned], np.full(len(entries), NONE)])
-    leftwards = network(exits[:, turned], inner[:, turned], beginnings)
-    kinds = np.unique([column, unit], axis=1)
-    return Networks(leftwards, network(entries, inner, exits), final_cost, kinds)
+    backwards = ([each.reversed() for each in some] for some in (exits, inner, entries))
+    return TwoWayGraph(
+        leftwards=one_way(*backwards),
+        rightwards=one_way(entries, inner, exits),
+        final_cost=np.array([links.final_cost(node) for node in links.junctions]),
+        kinds=np.unique([column, unit], axis=1),
+    )
 
 
-def _links(graph: DiphoneGraph, junctions: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Rows of (junction, arc, cost), of (arc, arc, cost) and of (arc, junction, cost, word), and
-    then each junction's final cost.
-    """
-    first_arc, first_jump = graph.first_arc.tolist(), graph.first_jump.tolist()
-    phone, cost = graph.phone.tolist(), graph.cost.tolist()
-    columns = graph.jump_target.tolist(), graph.jump_cost.tolist(), graph.jump_word.tolist()
-    jumps = list(zip(*columns, strict=True))
-    number = {node: index for index, node in enumerate(junctions.tolist())}
+class _EpsilonRemoval:
+    """The links between a graph's states and junctions, each with the epsilon arcs on its way."""
 
-    @functools.cache
-    def closure(start: int) -> dict[int, float]:
-        """The nodes that jumps without a word lead to, and the least cost of each."""
+    def __init__(self, graph: DiphoneGraph) -> None:
+        self._graph = DiphoneGraph(*(array.tolist() for array in graph))  # lists index faster
+        nodes = np.union1d([0], graph.epsilon_target[graph.epsilon_word != NONE]).tolist()
+        self.junctions = {node: junction for junction, node in enumerate(nodes)}
+        self._closure = functools.cache(self._epsilon_closure)
+
+    def entries(self) -> Iterator[_Link]:
+        """From a junction into the first phone of a word."""
+        for node, junction in self.junctions.items():
+            for arc, cost in self._arcs_from(node):
+                if self._graph.phone[arc] != NONE:
+                    yield _Link(junction, STATES * arc + ENTERING, cost)
+
+    def inner(self) -> Iterator[_Link]:
+        """From either state of a phone into the next phone of its word, or on through a segment."""
+        for arc, node in enumerate(self._graph.target):
+            following = self._arcs_from(node)
+            for state in range(STATES * arc, STATES * (arc + 1)):
+                yield from (_Link(state, STATES * to + ENTERING, cost) for to, cost in following)
+                yield _Link(state, STATES * arc + STAYING, 0.0)
+
+    def exits(self) -> Iterator[_Link]:
+        """From either state of a word's last phone to the junction after the word."""
+        for arc, end in enumerate(self._graph.target):
+            for node, paid in self._closure(end).items():
+                for _, target, cost, word in self._epsilons(node):
+                    if word != NONE:
+                        for state in range(STATES * arc, STATES * (arc + 1)):
+                            yield _Link(state, self.junctions[target], paid + cost, word)
+
+    def final_cost(self, node: int) -> float:
+        """The least cost of ending a sentence at a junction's node."""
+        closing = (cost for arc, cost in self._arcs_from(node) if self._graph.phone[arc] == NONE)
+        return min(closing, default=math.inf)
+
+    def _arcs_from(self, start: int) -> list[tuple[int, float]]:
+        first, cost = self._graph.first_arc, self._graph.cost
+        return [
+            (arc, paid + cost[arc])
+            for node, paid in self._closure(start).items()
+            for arc in range(first[node], first[node + 1])
+        ]
+
+    def _epsilons(self, node: int) -> Iterator[_Link]:
+        graph = self._graph
+        for n in range(graph.first_epsilon[node], graph.first_epsilon[node + 1]):
+            yield _Link(node, graph.epsilon_target[n], graph.epsilon_cost[n], graph.epsilon_word[n])
+
+    def _epsilon_closure(self, start: int) -> dict[int, float]:
+        """The nodes that epsilon arcs without a word lead to, and the least cost of each."""
         found, waiting = {start: 0.0}, [start]
         for node in waiting:
-            for target, price, word in jumps[first_jump[node] : first_jump[node + 1]]:
-                if word == NONE and found[node] + price < found.get(target, math.inf):
-                    found[target] = found[node] + price
+            for _, target, cost, word in self._epsilons(node):
+                if word == NONE and found[node] + cost < found.get(target, math.inf):
+                    found[target] = found[node] + cost
                     waiting.append(target)
         return found
 
-    def arcs_from(start: int) -> list[tuple[int, float]]:
-        return [
-            (arc, paid + cost[arc])
-            for node, paid in closure(start).items()
-            for arc in range(first_arc[node], first_arc[node + 1])
-        ]
 
-    entries, inner, exits, final_cost = [], [], [], np.full(len(number), np.inf)
-    for node, junction in number.items():
-        for arc, paid in arcs_from(node):
-            if phone[arc] != NONE:
-                entries.append((junction, arc, paid))
-            else:
-                final_cost[junction] = min(final_cost[junction], paid)
-    for arc, end in enumerate(graph.target.tolist()):
-        inner += [(arc, *following) for following in arcs_from(end)]
-        exits += [
-            (arc, number[target], paid + price, word)
-            for node, paid in closure(end).items()
-            for target, price, word in jumps[first_jump[node] : first_jump[node + 1]]
-            if word != NONE
-        ]
-    tables = zip((entries, inner, exits), (3, 3, 4), strict=True)
-    return *(np.array(rows, float).reshape(-1, width) for rows, width in tables), final_cost
+def _unit(boundary_unit: np.ndarray, opens_word: np.ndarray) -> np.ndarray:
+    """After `_NO_BOUNDARY`, each boundary unit comes twice: inside a word, and opening one."""
+    return 1 + 2 * boundary_unit + opens_word
 
 
-def _scaled(links: np.ndarray, states: tuple[int, int]) -> np.ndarray:
-    """Links between arcs, as links between the given state of each."""
-    return links * [2, 2, 1] + [*states, 0]
+def _moves(links: Sequence[_Link], places: int) -> Moves:
+    source, target, cost, _ = np.array(sorted(links, key=lambda link: link.source)).reshape(-1, 4).T
+    return Moves(row_offsets(source, places), target.astype(int), cost.copy())
 
 
-def _moves(rows: np.ndarray, places: int) -> Moves:
-    source, target, cost = rows[np.argsort(rows[:, 0], kind="stable"), :3].T
-    return Moves(np.searchsorted(source, np.arange(places + 1)), target.astype(int), cost.copy())
-
-
-def tracks(costs: SegmentCosts, kinds: np.ndarray) -> tuple[Track, Track]:
-    """Leftwards and rightwards. `kinds` are those of `Networks`."""
+def segment_views(costs: SegmentCosts, kinds: np.ndarray) -> tuple[SegmentView, SegmentView]:
+    """The segments as seen leftwards and rightwards. `kinds` are those of the `TwoWayGraph`."""
     count = len(costs.times)
     onset, end = costs.start.astype(int), np.repeat(np.arange(count), np.diff(costs.first_into))
     cost = np.stack([costs.enter, costs.stay], axis=2).reshape(len(onset), -1)
+    # The columns of `boundary` are as `_unit` numbers them.
     opened = np.stack([costs.boundary, costs.boundary + costs.opening[:, None]], axis=2)
     boundary = np.pad(opened.reshape(count, -1).astype(float), ((0, 0), (1, 0)))
-    least = (cost[:, kinds[0]] + boundary[:, kinds[1]][onset]).min(axis=1)
+    columns, units = kinds
+    least = (cost[:, columns] + boundary[:, units][onset]).min(axis=1)
 
-    def track(start: np.ndarray, end: np.ndarray) -> Track:
+    def view(start: np.ndarray, end: np.ndarray) -> SegmentView:
         order = np.argsort(end, kind="stable")
         reach, remaining = np.zeros(count, int), np.append(np.full(count - 1, np.inf), 0)
         np.maximum.at(reach, start, end)
         relax(end[order[::-1]], start[order[::-1]], least[order[::-1]], remaining)
-        first_into = np.searchsorted(end[order], np.arange(count + 1))
-        return Track(
+        first_into = row_offsets(end[order], count)
+        return SegmentView(
             first_into, start[order], cost[order], onset[order], boundary, reach, remaining
         )
 
-    return track(count - 1 - end, count - 1 - onset), track(onset, end)
+    return view(count - 1 - end, count - 1 - onset), view(onset, end)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from recognizer.decoders.islands.control import LEFT, RIGHT, IslandSearch
-from recognizer.decoders.islands.retrieval import Tokens, retrieve
+from recognizer.decoders.islands.layout import ENTERING, STATES
+from recognizer.decoders.islands.retrieval import TokenLog, retrieve
 from recognizer.lattices.paths import relax
 from recognizer.lattices.words import PhoneSpan, WordEdge
 
@@ -52,7 +53,7 @@ def _sentence_costs(search: IslandSearch) -> tuple[np.ndarray, np.ndarray, np.nd
 
 def _final_costs(search: IslandSearch, anchors: np.ndarray) -> np.ndarray:
     boundary, junction = np.divmod(anchors, search.junctions)
-    return np.where(boundary == len(search.times) - 1, search.networks.final_cost[junction], np.inf)
+    return np.where(boundary == len(search.times) - 1, search.graph.final_cost[junction], np.inf)
 
 
 def _cutoff(costs: np.ndarray, best: float, beam: float, most: int) -> float:
@@ -67,16 +68,14 @@ def _cost(edge: WordEdge) -> float:
 def _edges(
     search: IslandSearch, anchors: np.ndarray, before: np.ndarray, after: np.ndarray, cutoff: float
 ) -> Iterator[WordEdge]:
-    network, track = search.networks.rightwards, search.tracks[RIGHT]
+    one_way, view = search.graph.rightwards, search.views[RIGHT]
     boundary, junction = np.divmod(anchors, search.junctions)
     for source, start in enumerate(boundary.tolist()):
         # A match that was found leftwards may be further behind than the threshold, this way.
-        spare = cutoff - before[source] - track.remaining[start]
-        widest = max(search.threshold, spare - (after - track.remaining[boundary])[source:].min())
-        found, tokens = retrieve(
-            network, track, junction[source : source + 1], start, start, widest
-        )
-        reached = found.stop * search.junctions + network.end_junction[found.end]
+        spare = cutoff - before[source] - view.remaining[start]
+        widest = max(search.threshold, spare - (after - view.remaining[boundary])[source:].min())
+        found, tokens = retrieve(one_way, view, junction[source : source + 1], start, start, widest)
+        reached = found.stop * search.junctions + one_way.end_junction[found.end]
         target = np.searchsorted(anchors, reached).clip(max=len(anchors) - 1)
         fits = (anchors[target] == reached) & (
             before[source] + found.cost + after[target] <= cutoff
@@ -84,19 +83,19 @@ def _edges(
         for match in np.flatnonzero(fits):
             phones = _phones(search, tokens, found.token[match])
             graph_cost = float(found.cost[match]) - sum(each.cost for each in phones)
-            word = int(network.end_word[found.end[match]])
+            word = int(one_way.end_word[found.end[match]])
             yield WordEdge(source, int(target[match]), word, graph_cost, phones)
 
 
-def _phones(search: IslandSearch, tokens: Tokens, token: int) -> list[PhoneSpan]:
+def _phones(search: IslandSearch, tokens: TokenLog, token: int) -> list[PhoneSpan]:
     spans, last = [], token
-    while (previous := tokens.previous[token]) >= 0:
-        phone, runs_on = divmod(int(search.networks.rightwards.column[tokens.place[token]]), 2)
-        if not runs_on:
-            start, end = search.times[tokens.boundary[[previous, last]]].tolist()
-            cost = tokens.cost[last] - tokens.cost[previous]
-            cost -= tokens.graph_cost[last] - tokens.graph_cost[previous]
+    while (backpointer := tokens.backpointer[token]) >= 0:
+        phone, state = divmod(int(search.graph.rightwards.column[tokens.place[token]]), STATES)
+        if state == ENTERING:
+            start, end = search.times[tokens.boundary[[backpointer, last]]].tolist()
+            cost = tokens.cost[last] - tokens.cost[backpointer]
+            cost -= tokens.graph_cost[last] - tokens.graph_cost[backpointer]
             spans.append(PhoneSpan(phone, start, end, float(cost)))
-            last = previous
-        token = previous
+            last = backpointer
+        token = backpointer
     return spans[::-1]

@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
-from numba import njit
 
 from compilers.archive import Table
 from compilers.diagnostics import Diagnostic, failure
 from compilers.graphs import PAUSE, WILDCARD
+from compilers.jit import kernel
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from recognizer.lattices.words import Evidence
@@ -90,7 +90,7 @@ def measurements(analysis: Analysis, program: Program, features: Sequence[str]) 
     return np.hstack(columns, dtype=np.float32)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def mean_of_thirds(values: np.ndarray, first: np.ndarray, stop: np.ndarray) -> np.ndarray:
     """(segments, 3 * columns). A frame that straddles two thirds counts in both."""
     columns = values.shape[1]

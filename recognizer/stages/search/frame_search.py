@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE, PAUSE, PhoneGraph
+from compilers.graphs import NONE, PAUSE, PhoneGraph, pack_graph
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from corpora.audio import Audio
@@ -38,7 +38,7 @@ class Background(NamedTuple):
 
 
 class Searches(NamedTuple):
-    """Both searches of one utterance, for a caller that advances them as the frames arrive."""
+    """Both searches of one utterance, for a caller that advances them as the frames add_token."""
 
     grammar: FrameSearch
     background: FrameSearch
@@ -98,10 +98,10 @@ class FrameSearchStage(Stage):
             found = sound.search
         else:
             found = search(graph, self.beams, costs)
-        if found.final_arrival is None and not analysis.refusal:
+        if found.final_token is None and not analysis.refusal:
             wider = self.beams._replace(beam=_RETRY_WIDENING * self.beams.beam)
             found = search(graph, wider, costs)
-        if found.final_arrival is None:
+        if found.final_token is None:
             analysis.refuse(NO_SENTENCE, "no path within the beam ends a sentence")
         else:
             analysis.words = self._lattice(found, background)
@@ -136,7 +136,7 @@ class FrameSearchStage(Stage):
     def graph(self, space: SearchSpace) -> DiphoneGraph:
         def compute() -> DiphoneGraph:
             graph = expand(space.graph, self.trained_phone, self.network.inventory)
-            graph.jump_cost[graph.jump_word > PAUSE] += self.settings["word_cost"]
+            graph.epsilon_cost[graph.epsilon_word > PAUSE] += self.settings["word_cost"]
             # One pause lasts as long as it must. A second straight after it would only fill the
             # lattice with the same silence cut in different places.
             units, silence = self.network.inventory
@@ -164,17 +164,13 @@ class FrameSearchStage(Stage):
     def _phone_loop(self) -> DiphoneGraph:
         """Node n + 1 follows phone n, and the start is as if after silence."""
         bigram, inventory = self.network.arrays["phone_bigram"], self.network.inventory
-        size = len(bigram)
-        phone = np.tile(np.arange(size, dtype=np.int32), size + 1)
-        loop = PhoneGraph(
-            first_arc=np.arange(size + 2) * size,
-            target=phone + 1,
-            phone=phone,
-            word=np.full(len(phone), NONE),
-            cost=np.append(bigram[inventory.silence], bigram),
-            final_cost=np.zeros(size + 1),
-        )
-        return expand(loop, np.arange(size), inventory)
+        arcs = [
+            (node, phone + 1, phone, NONE, cost)
+            for node, costs in enumerate([bigram[inventory.silence].tolist(), *bigram.tolist()])
+            for phone, cost in enumerate(costs)
+        ]
+        loop = pack_graph(PhoneGraph, arcs, np.zeros(len(bigram) + 1))
+        return expand(loop, np.arange(len(bigram)), inventory)
 
     def _lattice(self, found: FrameSearch, background: Background) -> WordLattice:
         step, name = self.front_end.frame_seconds, self.declaration.name

@@ -7,7 +7,7 @@ from typing import ClassVar
 from compilers.stages import Setting, SettingType
 from recognizer.decoders.diphone_graph import DiphoneGraph
 from recognizer.decoders.islands import control
-from recognizer.decoders.islands.layout import networks
+from recognizer.decoders.islands.layout import two_way_graph
 from recognizer.decoders.islands.sentences import word_lattice
 from recognizer.decoders.segment_viterbi import SegmentCosts
 from recognizer.lattices.words import WordEdge
@@ -29,7 +29,9 @@ class IslandSearch(LexicalAccess):
         self, space: SearchSpace, graph: DiphoneGraph, costs: SegmentCosts, widening: int
     ) -> tuple[list[WordEdge], list[float]]:
         settings = self.settings
-        both_ways = space.once((self, id(graph)), lambda: networks(graph))  # `space` keeps `graph`
+        both_ways = space.once(
+            (self, id(graph)), lambda: two_way_graph(graph)
+        )  # `space` keeps `graph`
         search = control.IslandSearch(
             both_ways, costs, float(widening * settings["beam"]), settings["handicap"]
         )

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
-from compilers.graphs import NONE, PAUSE, PhoneGraph
+from compilers.graphs import NONE, PAUSE, PhoneGraph, pack_graph
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from corpora.errors import CorpusError
@@ -51,10 +51,7 @@ class UnitStatistics(LexicalAccess):
             rows.append((loop, number[target], NONE, word, 0.0))
         final_cost = np.full(len(loops) + len(arcs), np.inf, np.float32)
         final_cost[[number[node] for node in endings]] = list(endings.values())
-        table = np.reshape(sorted(rows), (-1, 5)).T
-        source, target, phone, word = table[:4].astype(np.int32)
-        first = np.searchsorted(source, np.arange(len(final_cost) + 1)).astype(np.int32)
-        return PhoneGraph(first, target, phone, word, table[4].astype(np.float32), final_cost)
+        return pack_graph(PhoneGraph, sorted(rows), final_cost)
 
     def _phone_costs(self, word: int, space: SearchSpace) -> list[tuple[int, float]]:
         """A word that was never counted, or a wildcard, has every phone alike."""

@@ -7,7 +7,8 @@ states, each free to move a few frames from where it was aligned.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from compilers.jit import kernel
 
 _LEAK = 1e-6  # the chance of a jump to any unit: no path is impossible and no sum underflows
 
@@ -32,7 +33,7 @@ def unit_bigram(frame_units: np.ndarray, unit_count: int) -> Rivals:
     return Rivals(source.astype(np.uint32), target.astype(np.uint32), probability.astype("f4"))
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def rival_occupancy(likelihood: np.ndarray, rivals: Rivals) -> np.ndarray:
     """The posterior (frames, units) over all unit strings, by scaled forward-backward."""
     frames, units = likelihood.shape
@@ -50,7 +51,7 @@ def rival_occupancy(likelihood: np.ndarray, rivals: Rivals) -> np.ndarray:
     return occupancy
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _multiply_and_scale(first: np.ndarray, second: np.ndarray, out: np.ndarray) -> None:
     total = np.float32(0)
     for unit in range(len(out)):
@@ -60,7 +61,7 @@ def _multiply_and_scale(first: np.ndarray, second: np.ndarray, out: np.ndarray) 
         out[unit] = first[unit] * second[unit] * scale
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _spread(
     mass: np.ndarray, source: np.ndarray, target: np.ndarray, weight: np.ndarray, out: np.ndarray
 ) -> None:
@@ -70,7 +71,7 @@ def _spread(
         out[target[move]] += mass[source[move]] * weight[move]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def transcript_occupancy(
     likelihood: np.ndarray, state_unit: np.ndarray, frame_state: np.ndarray, tolerance: int
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -108,7 +109,7 @@ def transcript_occupancy(
     return first, share
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def subtract_transcript(
     occupancy: np.ndarray, state_unit: np.ndarray, first: np.ndarray, share: np.ndarray
 ) -> None:

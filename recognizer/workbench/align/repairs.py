@@ -9,11 +9,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numpy as np
 from msgspec import structs
 
 from compilers.diagnostics import Report
-from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, WILDCARD, WordGraph
+from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, WILDCARD, WordGraph, pack_graph
 from compilers.phonology.declarations import Entry, Filler, Phonology
 from compilers.phonology.graph import build_phone_graph
 from recognizer.pipeline.analysis import SearchSpace
@@ -56,16 +55,8 @@ def transcript_space(
         anything = tuple(phone.name for phone in phonology.phones)
         filler = Filler(anything, tolerance.accent, phonology.phones[0].at)
         phonology = structs.replace(phonology, wildcard=filler)
-    table = np.array(sorted(arcs)).reshape(-1, 4)
-    source, target, word = table[:, :3].T.astype(np.int32)
-    acceptor = WordGraph(
-        first_arc=np.searchsorted(source, np.arange(len(final_cost) + 1)).astype(np.int32),
-        target=target,
-        word=word,
-        mark=np.full(len(word), NONE, np.int32),
-        cost=table[:, 3].astype(np.float32),
-        final_cost=np.array(final_cost, np.float32),
-    )
+    unmarked = [(source, target, word, NONE, cost) for source, target, word, cost in sorted(arcs)]
+    acceptor = pack_graph(WordGraph, unmarked, final_cost)
     report = Report()
     graph = build_phone_graph(acceptor, entries, phonology, report)
     report.raise_errors()

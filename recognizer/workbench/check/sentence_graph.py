@@ -16,9 +16,8 @@ from compilers.grammar.analysis.parser import (
     Parser,
     Transition,
 )
-from compilers.grammar.freezing import freeze
 from compilers.grammar.meaning import Grammar, Mark, Meaning, Start, interpret, spelling
-from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
+from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph
 from compilers.ngrams.graph import with_shared_words
 from compilers.ngrams.programs import has_ngram
 from compilers.program import Program
@@ -135,7 +134,7 @@ def acceptor_of(program: Program) -> WordGraph:
 def _single_words(program: Program) -> Grammar:
     words = range(len(RESERVED_WORDS), len(program.words))
     arcs = [(0, 1, word, NONE, 0.0) for word in words]
-    return Grammar(freeze(arcs, [math.inf, 0.0]))
+    return Grammar(pack_graph(WordGraph, arcs, [math.inf, 0.0]))
 
 
 def without_end(words: Iterable[str | None]) -> Sentence:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compilers.graphs import NONE, PAUSE, PhoneGraph, arc_sources
+from compilers.graphs import NONE, PAUSE, PhoneGraph, arc_sources, pack_graph
 from recognizer.lattices.words import Evidence, WordLattice
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
 from recognizer.pipeline.runner import Pipeline
@@ -63,7 +63,7 @@ def only_sentence(graph: PhoneGraph, sentence: Sentence) -> PhoneGraph:
             arcs = arcs[reached[said - 1][source[arcs]] & live[target[arcs]]]
             rows.append(_copied(graph, source, arcs, said - 1, said))
             exits = source[arcs]
-    return _frozen(graph, np.hstack(rows), len(sentence))
+    return _packed(graph, np.hstack(rows), len(sentence))
 
 
 def _closure(seeds: np.ndarray, source: np.ndarray, target: np.ndarray, nodes: int) -> np.ndarray:
@@ -82,18 +82,14 @@ def _copied(
     return np.array([source[arcs], graph.target[arcs], arcs]) + offsets
 
 
-def _frozen(graph: PhoneGraph, rows: np.ndarray, word_count: int) -> PhoneGraph:
-    source, target, arc = rows[:, np.argsort(rows[0], kind="stable")]
-    codes = np.unique(np.concatenate([[0], source, target]))
+def _packed(graph: PhoneGraph, rows: np.ndarray, word_count: int) -> PhoneGraph:
+    """The arcs that `_copied` lists, with the nodes that they touch numbered from 0."""
+    ends, arc = rows[:2], rows[2]
+    codes = np.union1d([0], ends)
     said, node = np.divmod(codes, len(graph.final_cost))
-    return PhoneGraph(
-        first_arc=np.append(np.searchsorted(source, codes), len(arc)).astype(np.int32),
-        target=np.asarray(np.searchsorted(codes, target), np.int32),
-        phone=graph.phone[arc],
-        word=graph.word[arc],
-        cost=graph.cost[arc],
-        final_cost=np.where(said == word_count, graph.final_cost[node], np.inf).astype(np.float32),
-    )
+    columns = *np.searchsorted(codes, ends), graph.phone[arc], graph.word[arc], graph.cost[arc]
+    final_cost = np.where(said == word_count, graph.final_cost[node], np.inf)
+    return pack_graph(PhoneGraph, np.column_stack(columns), final_cost)
 
 
 def _joined(first: WordLattice | None, second: WordLattice | None) -> WordLattice | None:

@@ -8,7 +8,7 @@ import pytest
 from compilers.diagnostics import Location
 from compilers.graphs import NONE, PhoneGraph
 from recognizer.decoders.islands.control import LEFT, RIGHT, IslandSearch
-from recognizer.decoders.islands.layout import networks
+from recognizer.decoders.islands.layout import two_way_graph
 from recognizer.decoders.islands.sentences import word_lattice
 from recognizer.decoders.segment_search import PhoneCosts, segment_costs, segment_graph
 from recognizer.lattices.paths import best_paths
@@ -19,7 +19,7 @@ from tests.recognizer.decoders.test_segment_search import lattice_of, problem
 
 def searcher(graph, segments, costs, threshold=np.inf):
     scores = segments.boundary_scores
-    both_ways = networks(segment_graph(graph, 0, scores and scores.unit))
+    both_ways = two_way_graph(segment_graph(graph, 0, scores and scores.unit))
     return IslandSearch(both_ways, segment_costs(segments, costs), threshold, 2.0)
 
 
