@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from compilers.plain_text import numbered_lines
 from corpora.errors import CorpusError
 from corpora.paths import FileFinder, find_audio
 from corpora.recording import Recording
-from corpora.text_files import numbered_lines, read_text
+from corpora.text_files import read_text
 from corpora.tiers import read_textgrid, spoken_text, word_tier
 
 _TIMED_LINE = re.compile(r"(\d+(?:\.\d+)?)\s+(\d+(?:\.\d+)?)\s+(.+)")

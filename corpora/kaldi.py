@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from compilers.plain_text import numbered_lines
 from corpora.errors import CorpusError
 from corpora.paths import FileFinder
 from corpora.recording import Recording
-from corpora.text_files import numbered_lines, parse_seconds, read_text
+from corpora.text_files import parse_seconds, read_text
 
 Table = dict[str, tuple[str, str]]  # id -> the rest of its line, and the line's place
 

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 
+from compilers.plain_text import numbered_lines
 from corpora.audio import Seconds
 from corpora.errors import CorpusError
 from corpora.paths import FileFinder
 from corpora.recording import Recording
 from corpora.tables import parse_table
-from corpora.text_files import numbered_lines, parse_seconds, read_text
+from corpora.text_files import parse_seconds, read_text
 
 Fields = dict[str, object]
 

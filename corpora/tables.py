@@ -1,16 +1,14 @@
 """Tables that pass through spreadsheets: read as people save them, written so text stays text."""
 
 import csv
-import io
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TextIO
 
+from compilers.plain_text import CsvError, CsvRow, csv_rows
 from corpora.errors import CorpusError
-
-Row = tuple[int, list[str]]  # the line on which it starts, and its trimmed cells
 
 MAX_TITLE_LINES = 20
 
@@ -40,7 +38,7 @@ def _protected(cell: object) -> object:
     return f"'{text}" if _NOT_KEPT_AS_TEXT.fullmatch(text) else text
 
 
-def parse_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> list[Row]:
+def parse_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> list[CsvRow]:
     """The header and the rows below it, blank ones aside; nothing if no line is a header."""
     lines = text.split("\n", MAX_TITLE_LINES + 1)
     headers = [
@@ -55,7 +53,7 @@ def parse_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -
     index, separator, width = min(headers, key=lambda found: (found[2] == 1, found[0], -found[2]))
     body = "\n".join(lines[index:])
     rows = _rows(body, "\t" if width == 1 else separator, index, path)
-    return [(line, cells) for line, cells in rows if any(cells)]
+    return [row for row in rows if any(row.cells)]
 
 
 def _header_cells(line: str, separator: str) -> list[str]:
@@ -65,33 +63,30 @@ def _header_cells(line: str, separator: str) -> list[str]:
         return []
 
 
-def _rows(text: str, separator: str, skipped: int, path: Path) -> list[Row]:
+def _rows(text: str, separator: str, skipped: int, path: Path) -> list[CsvRow]:
     if separator != "\t":
-        return list(_quoted_rows(text, separator, skipped, path))
+        return _quoted_rows(text, separator, skipped, path)
     # Spreadsheets quote tab-separated cells, but most programs write quotes as they stand.
     try:
-        rows = list(_quoted_rows(text, separator, skipped, path))
+        rows = _quoted_rows(text, separator, skipped, path)
         if not any("\t" in cell and "\n" in cell for _, cells in rows for cell in cells):
             return rows
     except CorpusError:
         pass
     return [
-        (number, [cell.strip() for cell in line.split("\t")])
+        CsvRow(number, [cell.strip() for cell in line.split("\t")])
         for number, line in enumerate(text.split("\n"), skipped + 1)
     ]
 
 
-def _quoted_rows(text: str, separator: str, skipped: int, path: Path) -> Iterator[Row]:
+def _quoted_rows(text: str, separator: str, skipped: int, path: Path) -> list[CsvRow]:
     padding_after_quote = rf'" +(?={re.escape(separator)}|$)'
-    lines = io.StringIO(re.sub(padding_after_quote, '"', text, flags=re.MULTILINE))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = skipped + 1
+    unpadded = re.sub(padding_after_quote, '"', text, flags=re.MULTILINE)
     try:
-        for cells in reader:
-            yield line, [cell.strip() for cell in cells]
-            line = skipped + reader.line_num + 1
-    except csv.Error as error:
+        rows = csv_rows(unpadded, separator, skipped + 1, strict=True)
+        return [CsvRow(line, [cell.strip() for cell in cells]) for line, cells in rows]
+    except CsvError as error:
         raise CorpusError(
-            f"{path}:{line}: cannot split this row ({error}); "
+            f"{path}:{error.line}: cannot split this row ({error}); "
             'quote a whole cell, and write a quote inside it as ""'
         ) from None

@@ -1,23 +1,15 @@
 """Text files as editors and spreadsheets save them. Every label reader starts here."""
 
-import codecs
 import math
 import re
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 
+from compilers.plain_text import evident_encoding
 from corpora.errors import CorpusError, CorpusWarning, cause_of
 
 MAX_TEXT_BYTES = 512 << 20
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "UTF-32"),  # before UTF-16, whose mark starts alike
-    (codecs.BOM_UTF32_BE, "UTF-32"),
-    (codecs.BOM_UTF16_LE, "UTF-16"),
-    (codecs.BOM_UTF16_BE, "UTF-16"),
-    (codecs.BOM_UTF8, "UTF-8"),
-)
 # A run of high bytes is another script; the pairs are UTF-8 for accents and curly quotes.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|\xe2\x80")
 
@@ -38,13 +30,6 @@ def read_text(path: Path) -> str:
     return re.sub(r"\r+\n?", "\n", text)
 
 
-def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, trimmed, each with its number."""
-    for number, line in enumerate(text.split("\n"), 1):
-        if trimmed := line.strip():
-            yield number, trimmed
-
-
 def parse_seconds(value: object, place: str) -> float:
     """A time as a number, with a decimal point or comma, or as [hours:]minutes:seconds."""
     parts = str(value).strip().replace(",", ".").split(":")
@@ -58,7 +43,7 @@ def parse_seconds(value: object, place: str) -> float:
 
 
 def _decoded(data: bytearray, path: Path) -> str:
-    encoding = _evident_encoding(data)
+    encoding = evident_encoding(data[:512])
     try:
         text = data.decode(encoding or "UTF-8")
     except UnicodeDecodeError as error:
@@ -68,18 +53,6 @@ def _decoded(data: bytearray, path: Path) -> str:
     if "\0" in text:
         raise _not_text(path)
     return text
-
-
-def _evident_encoding(data: bytearray) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero half of each Latin letter.
-    head = data[:512]
-    for encoding, high_bytes in (("UTF-16-LE", head[1::2]), ("UTF-16-BE", head[::2])):
-        if 2 * high_bytes.count(0) > len(high_bytes):
-            return encoding
-    return None
 
 
 def _decoded_as_windows(data: bytearray, first_odd_byte: int, path: Path) -> str:

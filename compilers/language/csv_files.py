@@ -1,15 +1,13 @@
 """CSV as spreadsheets save it: any separator, blank rows, a title above the header."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping
 from itertools import dropwhile
-from typing import NamedTuple
 
 from compilers.diagnostics import Location, Report, did_you_mean
 from compilers.language import literals
 from compilers.language.parsing import Fragment, StatementError
+from compilers.plain_text import CsvError, CsvRow, csv_rows
 
 SUFFIXES = (".csv", ".tsv")
 _SEPARATORS = "\t;,|"
@@ -20,15 +18,6 @@ _HEADER_SEARCH_ROWS = 10
 
 Headings = Mapping[str, tuple[str, ...]]  # role -> its headings; the first role is required
 Record = dict[str, Fragment]  # role -> its cell, unless that is empty
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]  # trimmed, and without the empty ones at the end
-
-    @property
-    def filled(self) -> int:
-        return sum(map(bool, self.cells))
 
 
 def read_records(
@@ -60,7 +49,7 @@ def read_records(
 
 def read_grid(text: str, file: str) -> list[list[Fragment]]:
     """The header and the rows under it, whatever the headings. Raises `StatementError`."""
-    rows = list(dropwhile(lambda row: row.filled < 2, _split_rows(text, file, {"": ()})))
+    rows = list(dropwhile(lambda row: _filled(row) < 2, _split_rows(text, file, {"": ()})))
     if not rows:
         raise StatementError(Location(file, 1), "this table has no row of two or more columns")
     return [[Fragment(cell, Location(file, row.line)) for cell in row.cells] for row in rows]
@@ -80,7 +69,7 @@ def with_decimal_point(text: str, at: Location) -> str:
     return text.replace(",", ".")
 
 
-def _split_rows(text: str, file: str, headings: Headings) -> list[_Row]:
+def _split_rows(text: str, file: str, headings: Headings) -> list[CsvRow]:
     text = _COMMENT_LINE.sub("", text)
     if declared := _SEPARATOR_LINE.match(text):
         return _rows("\n" + text[declared.end() :], declared[1], file)
@@ -95,24 +84,27 @@ def _split_rows(text: str, file: str, headings: Headings) -> list[_Row]:
     return _rows(text, best if evidence(best)[1] else max(present, key=evidence), file)
 
 
-def _rows(text: str, separator: str, file: str, strict: bool = True) -> list[_Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
+def _rows(text: str, separator: str, file: str, strict: bool = True) -> list[CsvRow]:
+    """The rows that are not blank, with their cells trimmed and no empty ones at the end."""
+    rows, last_line = [], text.removesuffix("\n").count("\n") + 1
     try:
-        for raw in reader:
+        for line, raw in csv_rows(text, separator):
+            if strict and line < last_line and _opens_a_quote(raw, separator):
+                raise CsvError(line, "a quotation runs on over the next rows")
             cells = [" ".join(cell.split()) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                rows.append(_Row(line, cells))
-            if strict and reader.line_num > line and _opens_a_quote(raw, separator):
-                raise csv.Error("a quotation runs on over the next rows")
-            line = reader.line_num + 1
-    except csv.Error as error:
+                rows.append(CsvRow(line, cells))
+    except CsvError as error:
         raise StatementError(
-            Location(file, line), f"this is not valid CSV: {error}", 'close it with "'
+            Location(file, error.line), f"this is not valid CSV: {error}", 'close it with "'
         ) from None
     return rows
+
+
+def _filled(row: CsvRow) -> int:
+    return sum(map(bool, row.cells))
 
 
 def _opens_a_quote(cells: list[str], separator: str) -> bool:
@@ -120,7 +112,7 @@ def _opens_a_quote(cells: list[str], separator: str) -> bool:
     return any(cell.endswith("\n") or separator in cell.partition("\n")[2] for cell in cells)
 
 
-def _find_header(rows: list[_Row], headings: Headings) -> tuple[int | None, dict[str, int]]:
+def _find_header(rows: list[CsvRow], headings: Headings) -> tuple[int | None, dict[str, int]]:
     for index, row in enumerate(rows[:_HEADER_SEARCH_ROWS]):
         folded = [_fold(cell) for cell in row.cells]
         columns: dict[str, int] = {}
@@ -132,10 +124,10 @@ def _find_header(rows: list[_Row], headings: Headings) -> tuple[int | None, dict
     return None, {}
 
 
-def _are_titles(above: list[_Row], header: _Row) -> bool:
+def _are_titles(above: list[CsvRow], header: CsvRow) -> bool:
     """Data may hold a heading such as `name`, so the rows above one must look like titles."""
-    if header.filled > 1:
-        return all(row.filled == 1 for row in above)
+    if _filled(header) > 1:
+        return all(_filled(row) == 1 for row in above)
     return not above or (len(above) == 1 and header.line > above[0].line + 1)
 
 
@@ -144,7 +136,7 @@ def _fold(heading: str) -> str:
 
 
 def _columns_in_order(
-    rows: list[_Row], headings: Headings, file: str, report: Report
+    rows: list[CsvRow], headings: Headings, file: str, report: Report
 ) -> dict[str, int]:
     roles = list(headings)[: max(len(row.cells) for row in rows)]
     report.warning(
@@ -155,12 +147,12 @@ def _columns_in_order(
     return {role: index for index, role in enumerate(roles)}
 
 
-def _missing_column(heading: str, header: _Row, file: str) -> StatementError:
+def _missing_column(heading: str, header: CsvRow, file: str) -> StatementError:
     fix = did_you_mean(heading, header.cells, f"the first row has: {', '.join(header.cells)}")
     return StatementError(Location(file, header.line), f"no column is headed '{heading}'", fix)
 
 
-def _record(row: _Row, columns: dict[str, int], line: str, file: str) -> Record:
+def _record(row: CsvRow, columns: dict[str, int], line: str, file: str) -> Record:
     cells = {role: row.cells[index] for role, index in columns.items() if index < len(row.cells)}
     return {
         role: Fragment(cell, Location(file, row.line, max(line.find(cell), 0) + 1))

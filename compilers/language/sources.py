@@ -1,6 +1,5 @@
 """The files of one compile: each is read once, hashed, and decoded in one place."""
 
-import codecs
 import gzip
 import io
 import re
@@ -10,15 +9,8 @@ from pathlib import Path
 
 from compilers.diagnostics import Location, Report, did_you_mean
 from compilers.language import files, limits
+from compilers.plain_text import evident_encoding
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _GZIP_MARK = b"\x1f\x8b"
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+\S+[ \t]+([\w.:-]+)", re.IGNORECASE)
 _LINE_ENDING = re.compile("\r{0,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
@@ -107,7 +99,7 @@ class Sources:
         return did_you_mean(path.name, neighbours, "a path starts at the file that names it")
 
     def _decode(self, file: str, content: bytes) -> str | None:
-        encoding = _encoding(content)
+        encoding = evident_encoding(content[:256]) or _declared_encoding(content) or "UTF-8"
         try:
             text = _tidy(content.decode(encoding))
         except UnicodeDecodeError as error:
@@ -128,18 +120,6 @@ class Sources:
             return None
         self.report.sources[file] = text
         return text
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            return encoding
-    start = content[:256]
-    if start[1::2].count(0) > len(start) / 4:
-        return "utf-16-le"
-    if start[0::2].count(0) > len(start) / 4:
-        return "utf-16-be"
-    return _declared_encoding(content) or "utf-8"
 
 
 def _declared_encoding(content: bytes) -> str | None:

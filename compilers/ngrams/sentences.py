@@ -3,10 +3,10 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from compilers.ngrams.model import NgramError
+from compilers.plain_text import numbered_lines
 
 _APOSTROPHES_AND_HYPHENS = str.maketrans("\u2018\u2019\u02bc\u2010\u2011", "'''--")
 # [noise], <unk>, and the name that ends a line of a Sphinx transcription.
@@ -24,7 +24,7 @@ class Sentence(NamedTuple):
 
 def read_sentences(text: str) -> list[Sentence]:
     """One for each line with a word on it. Lines of JSON are a manifest's."""
-    lines = list(_lines(text))
+    lines = [each for each in numbered_lines(text) if not each[1].startswith(_COMMENTS)]
     if any(_JSON.match(line) for _, line in lines):
         lines = [(number, _transcript(line, number)) for number, line in lines]
     return [Sentence(number, words) for number, line in lines if (words := words_of(line))]
@@ -34,12 +34,6 @@ def words_of(line: str) -> list[str]:
     """As spelt, without annotations or the punctuation between words."""
     plain = unicodedata.normalize("NFKC", line).translate(_APOSTROPHES_AND_HYPHENS)
     return _WORD.findall(_UNSPOKEN.sub(" ", plain))
-
-
-def _lines(text: str) -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if line and not line.startswith(_COMMENTS):
-            yield number, line
 
 
 def _transcript(line: str, number: int) -> str:
