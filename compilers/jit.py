@@ -18,7 +18,7 @@ import numpy as np
 from numba.extending import is_jitted
 
 _CONSTANTS = (int, float, str, tuple, np.dtype, np.generic)
-_LIBRARIES = {"numba", "numpy", "scipy", *sys.stdlib_module_names}
+_PACKAGES = ("compilers.", "corpora.", "recognizer.")
 
 
 def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -47,11 +47,11 @@ def _fingerprint(module_name: str) -> str:
 
 
 def _home(value: object) -> str | None:
-    """The module behind a kernel, a named tuple or a module, unless it is a library's."""
+    """The module behind a kernel, a named tuple or a module, if it is one of ours."""
     if isinstance(value, ModuleType):
         home = value.__name__
     elif is_jitted(value) or (isinstance(value, type) and issubclass(value, tuple)):
         home = value.__module__
     else:
         return None
-    return None if home.partition(".")[0] in _LIBRARIES else home
+    return home if home.startswith(_PACKAGES) else None

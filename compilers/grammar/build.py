@@ -12,13 +12,7 @@ from compilers.grammar.collector import collector_paused
 from compilers.grammar.expansion import START, Expansion, TooLargeError, mark_identity
 from compilers.grammar.meaning import Close, Grammar, Mark, Open, Value
 from compilers.grammar.rules import GrammarRule
-from compilers.graphs import (
-    NONE,
-    RESERVED_WORDS,
-    ArcRow,
-    WordGraph,
-    pack_graph,
-)
+from compilers.graphs import NONE, RESERVED_WORDS, ArcRow, WordGraph, pack_graph
 
 _Arc = tuple[int, int, int, dict[str, Any]]  # rank, source, target, attributes
 _NO_EXIT_FIX = "look for an empty list, <VOID>, weights of 0, or recursion with no way out"
@@ -128,6 +122,5 @@ def _number(
                 marks.append(label)
         rows.append((nodes[source], nodes[target], word, mark, data["cost"]))
     ends = set(expansion.ends.values())
-    return pack_graph(
-        WordGraph, rows, [0.0 if node in ends else math.inf for node in nodes]
-    ), tuple(marks)
+    final_cost = [0.0 if node in ends else math.inf for node in nodes]
+    return pack_graph(WordGraph, rows, final_cost), tuple(marks)

@@ -48,9 +48,8 @@ def history_graph(
         for source, out in arcs.items()
         for token, target, cost in out
     ]
-    return tuple(words), pack_graph(
-        WordGraph, rows, [charged(final[each] - paid[each]) for each in arcs]
-    )
+    final_cost = [charged(final[each] - paid[each]) for each in arcs]
+    return tuple(words), pack_graph(WordGraph, rows, final_cost)
 
 
 def with_shared_words(graph: WordGraph) -> WordGraph:

@@ -6,10 +6,11 @@ import sys
 from pathlib import Path
 
 FILES = {
+    "__init__.py": "",
     "constants.py": "OFFSET = 100\n",
     "inner.py": """
 from compilers.jit import kernel
-from constants import OFFSET
+from recognizer.constants import OFFSET
 
 @kernel
 def inner(x):
@@ -17,7 +18,7 @@ def inner(x):
 """,
     "outer.py": """
 from compilers.jit import kernel
-from inner import inner
+from recognizer.inner import inner
 
 @kernel
 def outer(x):
@@ -28,16 +29,17 @@ def outer(x):
 
 def test_an_edit_to_a_callee_or_its_constant_rebuilds_the_caller(tmp_path):
     def result_and_cache_hits():
-        code = "from outer import outer; print(outer(3), len(outer.stats.cache_hits))"
+        code = "from recognizer.outer import outer; print(outer(3), len(outer.stats.cache_hits))"
         environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
         command = [sys.executable, "-B", "-c", code]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
+    (package := tmp_path / "recognizer").mkdir()  # it stands in for the real one
     for name, text in FILES.items():
-        (tmp_path / name).write_text(text)
+        (package / name).write_text(text)
     assert result_and_cache_hits() == ["106", "0"]
     assert result_and_cache_hits() == ["106", "1"]
-    (tmp_path / "inner.py").write_text(FILES["inner.py"].replace("2 * x", "3 * x"))
+    (package / "inner.py").write_text(FILES["inner.py"].replace("2 * x", "3 * x"))
     assert result_and_cache_hits() == ["109", "0"]
-    (tmp_path / "constants.py").write_text("OFFSET = 200\n")
+    (package / "constants.py").write_text("OFFSET = 200\n")
     assert result_and_cache_hits() == ["209", "0"]
