@@ -8,12 +8,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from dictionary_expansion import Expansion, expand
 from tasks import arguments
 
 from compilers.diagnostics import Location, Report
 from compilers.grammar.meaning import interpret
 from compilers.phonology import inflection
-from compilers.phonology.expansion import Expansion, expand
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 from corpora.corpus import read_corpus

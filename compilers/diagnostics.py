@@ -1,7 +1,8 @@
 """Located errors and warnings, collected so that one run reports them all."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -54,6 +55,13 @@ class SpecError(ValueError):
         self.diagnostics = tuple(diagnostics)
 
 
+class LocatedError(Exception):
+    """Abandons the statement or expression in hand. `Report.catching` makes it a diagnostic."""
+
+    def __init__(self, at: Location, message: str, fix: str = "") -> None:
+        self.details = at, message, fix
+
+
 @dataclass
 class Report:
     """Where every compiler pass records problems before it carries on as best it can.
@@ -74,6 +82,14 @@ class Report:
 
     def warning(self, at: Location, message: str, fix: str = "") -> None:
         self._add(Diagnostic("warning", message, at, fix, *self._excerpt(at)))
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Record a LocatedError from the `with` block, and carry on after the block."""
+        try:
+            yield
+        except LocatedError as error:
+            self.error(*error.details)
 
     @property
     def errors(self) -> list[Diagnostic]:
@@ -113,3 +129,8 @@ def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
     spellings = {each.casefold(): each for each in sorted(known)}
     nearest = difflib.get_close_matches(name.casefold(), spellings, n=1)
     return f"did you mean '{spellings[nearest[0]]}'?" if nearest else otherwise
+
+
+def one_of(choices: list[str]) -> str:
+    """The choices as a phrase: `a, b or c`."""
+    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))

@@ -6,7 +6,7 @@ length in constant memory. `Audio.from_array` takes samples that are already in 
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -71,26 +71,14 @@ def read_audio(
     return Audio(_mono(blocks, decoder.channels), decoder.rate)
 
 
-def read_blocks(
-    path: Source, seconds: Seconds = 10, *, rate: int | None = None, name: str | None = None
-) -> Iterator[Audio]:
-    """The samples that `read_audio` gives, about `seconds` at a time, at `rate` if given."""
-    with open_audio(path, name or name_of(path), None) as decoder:
+def read_blocks(path: Source, seconds: Seconds = 10) -> Iterator[Audio]:
+    """The samples that `read_audio` gives, about `seconds` at a time."""
+    with open_audio(path, name_of(path), None) as decoder:
         size = max(1, round(seconds * decoder.rate))
         # Several channels take a first pass, so that every block is mixed alike.
         weights = channel_weights(decoder.frames(0, None, size), decoder.channels)
-        blocks: Iterable[np.ndarray] = (
-            mixed_down(frames, weights) for frames in decoder.frames(0, None, size)
-        )
-        if rate is not None and rate != decoder.rate:
-            blocks = _resampled_blocks(blocks, decoder.rate, rate)
-        yield from (Audio(block, rate or decoder.rate) for block in blocks if len(block))
-
-
-def _resampled_blocks(blocks: Iterable[np.ndarray], old: int, new: int) -> Iterator[np.ndarray]:
-    resampler = soxr.ResampleStream(old, new, 1)
-    yield from map(resampler.resample_chunk, blocks)
-    yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+        for frames in decoder.frames(0, None, size):
+            yield Audio(mixed_down(frames, weights), decoder.rate)
 
 
 def _mono(blocks: list[np.ndarray], channels: int) -> np.ndarray:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_CONFIDENCE, _RESAMPLES = 0.95, 2000
+
 
 @dataclass(frozen=True)
 class Change:
@@ -13,17 +15,12 @@ class Change:
     estimate: float
     low: float
     high: float
-    confidence: float
 
 
 def paired_change(
     old_errors: Sequence[float],
     new_errors: Sequence[float],
     totals: Sequence[float] | None = None,
-    *,
-    confidence: float = 0.95,
-    resamples: int = 2000,
-    seed: int = 0,
 ) -> Change | None:
     """A percentile interval, from both systems' errors on the same recordings.
 
@@ -34,15 +31,13 @@ def paired_change(
     sizes = np.ones(len(old_errors)) if totals is None else np.asarray(totals, float)
     if not len(old_errors) == len(new_errors) == len(sizes):
         raise ValueError("the errors and the totals must each have one entry per recording")
-    if not 0 < confidence < 1:
-        raise ValueError(f"the confidence must be between 0 and 1, not {confidence}")
     counted = sizes > 0
     differences = (np.asarray(new_errors, float) - np.asarray(old_errors, float))[counted]
     sizes = sizes[counted]
     if not len(sizes):
         return None
-    generator = np.random.default_rng(seed)
-    draws = (generator.integers(len(sizes), size=len(sizes)) for _ in range(resamples))
+    generator = np.random.default_rng(0)
+    draws = (generator.integers(len(sizes), size=len(sizes)) for _ in range(_RESAMPLES))
     changes = [differences[draw].sum() / sizes[draw].sum() for draw in draws]
-    low, high = np.quantile(changes, [(1 - confidence) / 2, (1 + confidence) / 2])
-    return Change(float(differences.sum() / sizes.sum()), float(low), float(high), confidence)
+    low, high = np.quantile(changes, [(1 - _CONFIDENCE) / 2, (1 + _CONFIDENCE) / 2])
+    return Change(float(differences.sum() / sizes.sum()), float(low), float(high))

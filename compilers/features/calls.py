@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from compilers.diagnostics import Location, did_you_mean
+from compilers.diagnostics import LocatedError, Location, did_you_mean
 from compilers.expressions import Call, Expression, Items, Name, Range
-from compilers.features.nodes import DefinitionError, Node, Scope
-from compilers.features.units import Unit
+from compilers.features.nodes import Node, Scope
+from compilers.features.units import DB, Unit
 
 
 class Names(Protocol):
@@ -40,12 +40,12 @@ class Arguments:
             name = argument.label or next(unfilled, None)
             if name is None:
                 message = f"{self.function} has too many arguments without a label"
-                raise DefinitionError(argument.at, message, self._example)
+                raise LocatedError(argument.at, message, self._example)
             if name not in known:
                 fix = did_you_mean(name, known, f"it takes {', '.join(known)}")
-                raise DefinitionError(argument.at, f"{self.function} takes no '{name}'", fix)
+                raise LocatedError(argument.at, f"{self.function} takes no '{name}'", fix)
             if name in self._given:
-                raise DefinitionError(argument.at, f"'{name}' is given twice")
+                raise LocatedError(argument.at, f"'{name}' is given twice")
             self._given[name] = argument.value
 
     def __contains__(self, name: str) -> bool:
@@ -53,14 +53,14 @@ class Arguments:
 
     def __getitem__(self, name: str) -> Expression:
         if name not in self:
-            raise DefinitionError(self.at, f"{self.function} needs its {name}", self._example)
+            raise LocatedError(self.at, f"{self.function} needs its {name}", self._example)
         return self._given[name]
 
     def place(self, name: str) -> Location:
         return self[name].at if name in self else self.at
 
-    def error(self, name: str, message: str, fix: str = "") -> DefinitionError:
-        return DefinitionError(self.place(name), message, fix or self._example)
+    def error(self, name: str, message: str, fix: str = "") -> LocatedError:
+        return LocatedError(self.place(name), message, fix or self._example)
 
     def value(self, name: str) -> Node:
         return self.names.resolve(self[name])
@@ -69,6 +69,13 @@ class Arguments:
         node = self.value(name)
         if node.scope is not Scope.FRAME:
             raise self.error(name, f"{self.function} needs a track, but this is {node.scope.value}")
+        return node
+
+    def spectrum(self) -> Node:
+        """The argument `spectrum`, which must be one, in dB."""
+        node = self.track("spectrum")
+        if not node.spacing or node.unit != DB:
+            raise self.error("spectrum", f"{self.function} needs a spectrum in dB")
         return node
 
     def number(
@@ -112,12 +119,12 @@ def read_number(
     node = names.resolve(expression)
     if node.operation != "constant":
         found = "a list" if node.scope is Scope.CONSTANT else node.scope.value
-        raise DefinitionError(expression.at, f"{what} must be one fixed number, not {found}")
+        raise LocatedError(expression.at, f"{what} must be one fixed number, not {found}")
     if node.unit != unit:
         message = f"{what} must be {unit.phrase}, but this is {node.unit.phrase}"
-        raise DefinitionError(expression.at, message)
+        raise LocatedError(expression.at, message)
     value, (least, most) = node.settings["value"], limits
     if not least <= value <= most:
         allowed = f"from {least:g} to {most:g} {unit}".strip()
-        raise DefinitionError(expression.at, f"{what} must be {allowed}, not {value:g}")
+        raise LocatedError(expression.at, f"{what} must be {allowed}, not {value:g}")
     return value

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from compilers.diagnostics import Location, Report, did_you_mean
+from compilers.diagnostics import LocatedError, Location, Report, did_you_mean
 from compilers.expressions import (
     Call,
     Definition,
@@ -16,7 +16,7 @@ from compilers.expressions import (
 )
 from compilers.features import algebra, detectors, filters, parameters, spectra, statistics
 from compilers.features.calls import Arguments, read_number
-from compilers.features.nodes import DefinitionError, Node, Scope, constant
+from compilers.features.nodes import Node, Scope, constant
 from compilers.features.operators import join, operate
 from compilers.features.parameters import FRAMING
 from compilers.features.units import WRITTEN
@@ -31,14 +31,9 @@ _LARGEST_NUMBER = 1e15
 _DEFAULTS = {f"default_{setting}": setting for setting in FRAMING}
 
 
-def check_definitions(
-    definitions: Iterable[Definition], report: Report, unparsed: Iterable[str] = ()
-) -> None:
-    """Report every definition that cannot be measured, with its place and cause.
-
-    `unparsed` names definitions with a syntax error, so that using one is no second error.
-    """
-    _Resolver(definitions, report, unparsed).resolve_all()
+def check_definitions(definitions: Iterable[Definition], report: Report) -> None:
+    """Report every definition that cannot be measured, with its place and cause."""
+    _Resolver(definitions, report).resolve_all()
 
 
 def resolve_definitions(definitions: Iterable[Definition]) -> dict[str, Node]:
@@ -54,12 +49,10 @@ class _ReportedError(Exception):
 
 
 class _Resolver:
-    def __init__(
-        self, definitions: Iterable[Definition], report: Report, unparsed: Iterable[str] = ()
-    ) -> None:
+    def __init__(self, definitions: Iterable[Definition], report: Report) -> None:
         self._report = report
         self._definitions: dict[str, Definition] = {}
-        self._nodes: dict[str, Node | None] = dict.fromkeys(unparsed)  # None after an error
+        self._nodes: dict[str, Node | None] = {}  # None after an error
         self._open: list[str] = []
         self._depth = 0
         for each in definitions:
@@ -79,9 +72,9 @@ class _Resolver:
         try:
             if self._depth > MAX_DEPTH or (node := self._build(expression)).depth > MAX_DEPTH:
                 message = f"this is nested more than {MAX_DEPTH} deep, with the names that it uses"
-                raise DefinitionError(expression.at, message, "add many terms with sum([a, b, c])")
-        except DefinitionError as error:
-            self._report.error(error.at, error.message, error.fix)
+                raise LocatedError(expression.at, message, "add many terms with sum([a, b, c])")
+        except LocatedError as error:
+            self._report.error(*error.details)
             raise _ReportedError from None
         finally:
             self._depth -= 1
@@ -98,7 +91,7 @@ class _Resolver:
         match expression:
             case Quantity(value, unit, at):
                 if not abs(value) <= _LARGEST_NUMBER:
-                    raise DefinitionError(at, f"{value:g} is too large a number")
+                    raise LocatedError(at, f"{value:g} is too large a number")
                 return constant(value / 100 if unit == "%" else value, WRITTEN[unit])
             case Name(name, at):
                 return self._named(name, at)
@@ -109,8 +102,8 @@ class _Resolver:
             case Items(items, at):
                 return join(self._each(items), at)
             case Range(at=at):
-                raise DefinitionError(at, "expected one value, but this is a range")
-        raise DefinitionError(expression.at, "expected a value, but this is quoted text")
+                raise LocatedError(at, "expected one value, but this is a range")
+        raise LocatedError(expression.at, "expected a value, but this is quoted text")
 
     def _each(self, expressions: Sequence[Expression]) -> list[Node]:
         """Resolve them all, so that a fault in one does not hide a fault in the next."""
@@ -128,19 +121,19 @@ class _Resolver:
             fix = did_you_mean(call.function, FUNCTIONS, f"there are {', '.join(FUNCTIONS)}")
             if call.function in self._definitions:
                 fix = f"write '{call.function}' without brackets"
-            raise DefinitionError(call.at, f"unknown function '{call.function}'", fix)
+            raise LocatedError(call.at, f"unknown function '{call.function}'", fix)
         return function.build(Arguments(call, function, self))
 
     def _named(self, name: str, at: Location) -> Node:
         # In `feature duration = log(duration)` the second is the function.
         if name in FUNCTIONS and (name not in self._definitions or self._open[-1:] == [name]):
             return self._called(Call(name, (), at))
-        if name not in self._definitions and name not in self._nodes:
+        if name not in self._definitions:
             fix = did_you_mean(name, [*self._definitions, *FUNCTIONS], "define it first")
-            raise DefinitionError(at, f"unknown parameter or feature '{name}'", fix)
+            raise LocatedError(at, f"unknown parameter or feature '{name}'", fix)
         if name in self._open:
             cycle = " -> ".join([*self._open[self._open.index(name) :], name])
-            raise DefinitionError(at, f"'{name}' is defined by itself: {cycle}")
+            raise LocatedError(at, f"'{name}' is defined by itself: {cycle}")
         if name not in self._nodes:
             self._define(self._definitions[name])
         if node := self._nodes[name]:
@@ -164,20 +157,20 @@ def _check_kind(definition: Definition, node: Node) -> None:
     is_truth = node.unit.truth and node.width == 1 and node.scope is not Scope.FRAME
     if definition.kind == "condition" and not is_truth:
         found = "a vector" if node.width > 1 else node.unit.phrase
-        raise DefinitionError(
+        raise LocatedError(
             definition.at,
             "a condition is true or false of a segment, "
             f"but this is {node.scope.value if node.scope is Scope.FRAME else found}",
             "compare a measurement, as in mean(track) > 0 dB",
         )
     if definition.kind == "parameter" and node.scope is Scope.SEGMENT:
-        raise DefinitionError(
+        raise LocatedError(
             definition.at,
             f"parameter '{definition.name}' measures a segment, but a parameter has none",
             "call it a feature, or measure the whole recording, as in maximum(track, utterance)",
         )
     if definition.kind == "feature" and node.scope is Scope.FRAME:
-        raise DefinitionError(
+        raise LocatedError(
             definition.at,
             f"feature '{definition.name}' is a track, but a feature has one value for a segment",
             "call it a parameter, or measure it, as in mean(track)",

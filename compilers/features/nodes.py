@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
-from compilers.diagnostics import Location
 from compilers.features.units import PLAIN, Unit
 
 
@@ -63,11 +62,3 @@ def tidy(number: float) -> float:
 
 def constant(value: float, unit: Unit) -> Node:
     return Node("constant", Scope.CONSTANT, unit, settings={"value": tidy(value)})
-
-
-class DefinitionError(Exception):
-    """The arguments of `Report.error`, raised to abandon one expression."""
-
-    def __init__(self, at: Location, message: str, fix: str = "") -> None:
-        super().__init__(message)
-        self.at, self.message, self.fix = at, message, fix

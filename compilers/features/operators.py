@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.features.arithmetic import POINTWISE
-from compilers.features.nodes import DefinitionError, Node, Scope, constant
+from compilers.features.nodes import Node, Scope, constant
 from compilers.features.units import PLAIN, TRUTH, Unit
 
 MAX_WIDTH = 8192
@@ -32,7 +32,7 @@ def operate(operator: str, operands: Sequence[Node], at: Location) -> Node:
             require_truth(f"'{operator}'", operands, at)
             operation = {"and": "smaller", "or": "larger", "not": "not"}[operator]
             return pointwise(operation, operands, TRUTH, at)
-    raise DefinitionError(at, f"{operator!r} cannot take {len(operands)} operands")
+    raise LocatedError(at, f"{operator!r} cannot take {len(operands)} operands")
 
 
 def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location) -> Node:
@@ -44,7 +44,7 @@ def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location
     widths = sorted({each.width for each in inputs} - {1})
     if len(widths) > 1:
         message = f"cannot combine a vector of {widths[0]} values with one of {widths[1]}"
-        raise DefinitionError(at, message, "select columns with part(vector, 0..3)")
+        raise LocatedError(at, message, "select columns with part(vector, 0..3)")
     if operation in _COMMUTATIVE:
         inputs = tuple(sorted(inputs, key=lambda each: each.fingerprint))
     width, spacing = max(widths, default=1), max(each.spacing for each in inputs)
@@ -54,14 +54,14 @@ def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location
 def join(items: Sequence[Node], at: Location) -> Node:
     """`[a, b]`: the items' columns side by side."""
     if not items:
-        raise DefinitionError(at, "this list is empty")
+        raise LocatedError(at, "this list is empty")
     if len(items) == 1:
         return items[0]
     unit = common_unit("a list", items, at)
     scope, step, inputs = _aligned(items, at)
     width = sum(each.width for each in inputs)
     if width > MAX_WIDTH:
-        raise DefinitionError(at, f"this list has {width} values, and the limit is {MAX_WIDTH}")
+        raise LocatedError(at, f"this list has {width} values, and the limit is {MAX_WIDTH}")
     return Node("join", scope, unit, inputs, width=width, step=step)
 
 
@@ -79,21 +79,21 @@ def common_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
         if PLAIN in (first, other) and TRUTH not in (first, other):
             fix = f"give the number its unit, as in 3 {_literal(first.times(other))}"
         message = f"{what} needs matching units, but has {first.phrase} and {other.phrase}"
-        raise DefinitionError(at, message, fix)
+        raise LocatedError(at, message, fix)
     return first
 
 
 def number_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
     if any(each.unit.truth for each in operands):
         message = f"{what} needs a number, but has a truth value"
-        raise DefinitionError(at, message, "turn it into a number with choose(condition, 1, 0)")
+        raise LocatedError(at, message, "turn it into a number with choose(condition, 1, 0)")
     return common_unit(what, operands, at)
 
 
 def require_truth(what: str, operands: Sequence[Node], at: Location) -> None:
     for unit in (each.unit for each in operands if not each.unit.truth):
         message = f"{what} needs a truth value, but has {unit.phrase}"
-        raise DefinitionError(at, message, f"compare it, as in x > 3 {_literal(unit)}".strip())
+        raise LocatedError(at, message, f"compare it, as in x > 3 {_literal(unit)}".strip())
 
 
 def _literal(unit: Unit) -> str:
@@ -108,7 +108,7 @@ def _aligned(operands: Sequence[Node], at: Location) -> tuple[Scope, float, tupl
     """The operands' joint scope and finest step, and the operands at that step."""
     scopes = {each.scope for each in operands}
     if {Scope.FRAME, Scope.SEGMENT} <= scopes:
-        raise DefinitionError(
+        raise LocatedError(
             at,
             "cannot combine a track with a measurement of a segment",
             "measure the track first, as in mean(track)",

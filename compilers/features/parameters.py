@@ -39,6 +39,10 @@ def framing(call: Arguments, name: str) -> float:
     return call.number(name, unit, limits, call.names.default(name))
 
 
+def _window_samples(call: Arguments) -> int:
+    return round(framing(call, "window") * framing(call, "rate") / 1000)
+
+
 def _from_audio(operation: str, call: Arguments, unit: Unit, **settings: Any) -> Node:
     settings |= {name: framing(call, name) for name in FRAMING}
     audio = Node("audio", Scope.UTTERANCE, settings={"rate": settings["rate"]})
@@ -47,7 +51,7 @@ def _from_audio(operation: str, call: Arguments, unit: Unit, **settings: Any) ->
 
 def _power(call: Arguments) -> Node:
     """The power spectrum, which all parameters with the same framing share."""
-    samples = round(framing(call, "window") * framing(call, "rate") / 1000)
+    samples = _window_samples(call)
     points = call.count("points", _POINTS, max(_POINTS[0], 1 << (samples - 1).bit_length()))
     if points < samples or points % 2:
         raise call.error("points", f"points must be even and at least the window's {samples}")
@@ -126,10 +130,7 @@ def _smoothed_spectrum(call: Arguments) -> Node:
 
 
 def _peak_offset(call: Arguments) -> Node:
-    spectrum = call.track("spectrum")
-    if not spectrum.spacing or spectrum.unit != DB:
-        raise call.error("spectrum", "peak_offset needs a spectrum in dB")
-    drop = call.number("drop", DB, (0.01, 200))
+    spectrum, drop = call.spectrum(), call.number("drop", DB, (0.01, 200))
     return _across_frequency("peak_offset", spectrum, HZ, drop=drop)
 
 
@@ -149,7 +150,7 @@ def _all_pole(call: Arguments) -> Node:
     """The prediction error and then the predictor, which the `lpc` functions share."""
     order = call.count("order", _ORDERS)
     method = call.word("method", ("autocorrelation", "covariance", "lattice"))
-    samples = round(framing(call, "window") * framing(call, "rate") / 1000)
+    samples = _window_samples(call)
     if samples <= 2 * order:
         message = f"a window of {samples} samples is too short for order {order}"
         raise call.error("order", message, "lower the order, or widen the window")

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from compilers.diagnostics import did_you_mean
+from compilers.diagnostics import LocatedError, did_you_mean
 from compilers.expressions import Expression, Name, Range
 from compilers.features.calls import Arguments, read_number
-from compilers.features.nodes import DefinitionError, tidy
+from compilers.features.nodes import tidy
 from compilers.features.units import MS, PLAIN
 
 REGIONS = ("segment", "previous", "next", "utterance")
@@ -73,7 +73,7 @@ def _region_and_label(call: Arguments, labels: tuple[str, ...]) -> tuple[str, st
             fix = did_you_mean(written.name, REGIONS, _two_values(call) or ", ".join(REGIONS))
             raise call.error(name, f"'{written.name}' is not a span or a region", fix)
     if len(regions) > 1 or len(places) > 1:
-        raise DefinitionError(call.at, f"{call.function} takes one span, in one region")
+        raise LocatedError(call.at, f"{call.function} takes one span, in one region")
     return (regions[0] if regions else "segment"), (places[0] if places else None)
 
 
@@ -102,7 +102,7 @@ def _distance(call: Arguments, written: Expression) -> Point:
     if unit == MS:
         return Point(0.0, read_number(call.names, written, "a time", MS, (-_FARTHEST, _FARTHEST)))
     if unit != PLAIN or getattr(written, "unit", "%") != "%":
-        raise DefinitionError(written.at, f"expected % or ms, but this is {unit.phrase}")
+        raise LocatedError(written.at, f"expected % or ms, but this is {unit.phrase}")
     return Point(read_number(call.names, written, "a share of a segment", PLAIN, (-10, 10)), 0.0)
 
 

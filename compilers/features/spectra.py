@@ -10,13 +10,6 @@ from compilers.features.units import DB, HZ, MS, PLAIN
 _FORMANTS = ("f1", "f2", "f3")
 
 
-def _spectrum(call: Arguments, name: str = "spectrum") -> Node:
-    spectrum = call.track(name)
-    if not spectrum.spacing or spectrum.unit != DB:
-        raise call.error(name, f"{call.function} needs a spectrum in dB")
-    return spectrum
-
-
 def _distance(call: Arguments) -> Node:
     spectra = [call.track(name) for name in ("spectrum", "reference")]
     for name, each in zip(("spectrum", "reference"), spectra, strict=True):
@@ -30,7 +23,7 @@ def _distance(call: Arguments) -> Node:
 
 
 def _spectral_variation(call: Arguments) -> Node:
-    spectrum = _spectrum(call)
+    spectrum = call.spectrum()
     window = call.number("window", MS, (2 * spectrum.step, 40 * spectrum.step))
     settings = {"reach": math.floor(tidy(window / spectrum.step / 2))}
     return Node(call.function, Scope.FRAME, PLAIN, (spectrum,), settings, step=spectrum.step)
@@ -45,7 +38,7 @@ def _cosine_transform(call: Arguments) -> Node:
 
 
 def _formants(call: Arguments) -> Node:
-    spectrum = _spectrum(call)
+    spectrum = call.spectrum()
     highest = spectrum.spacing * (spectrum.width - 1)
     ranges = [call.numbers(name, HZ, (0, highest)) for name in _FORMANTS]
     for name, band in zip(_FORMANTS, ranges, strict=True):

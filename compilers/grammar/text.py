@@ -10,9 +10,12 @@ from typing import NamedTuple
 from msgspec import Struct
 from rapidfuzz.distance import Levenshtein
 
+from compilers.diagnostics import one_of
 from compilers.grammar.meaning import Grammar, Meaning, interpret, spelling
 from compilers.grammar.threads import END
 from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD
+
+_MOST_LISTED = 8
 
 
 class TextMatch(Struct, frozen=True):
@@ -25,16 +28,16 @@ class TextMatch(Struct, frozen=True):
     expected: tuple[str, ...] = ()  # the words that could have come next, sorted
     could_end: bool = False  # whether the sentence could have ended there
 
-    def why_not(self, most_words: int = 8) -> str:
+    def why_not(self) -> str:
         """The failure in a phrase for the user."""
-        options = [f"'{word}'" for word in self.expected[:most_words]]
-        if (more := len(self.expected) - most_words) > 0:
+        options = [f"'{word}'" for word in self.expected[:_MOST_LISTED]]
+        if (more := len(self.expected) - _MOST_LISTED) > 0:
             options.append(f"{more:,} other word{'s' * (more > 1)}")
         if self.could_end:
             options.append("the end of the sentence")
         if not options:
             return "the grammar has no sentences"
-        wanted = " or ".join(filter(None, [", ".join(options[:-1]), options[-1]]))
+        wanted = one_of(options)
         if self.matched == len(self.tokens):
             return f"the text stops where the grammar expects {wanted}"
         found = self.tokens[self.matched]

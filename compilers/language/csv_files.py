@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from itertools import dropwhile
 
-from compilers.diagnostics import Location, Report, did_you_mean
+from compilers.diagnostics import LocatedError, Location, Report, did_you_mean
 from compilers.language import literals
-from compilers.language.parsing import Fragment, StatementError
+from compilers.language.parsing import Fragment
 from compilers.plain_text import CsvError, CsvRow, csv_rows
 
 SUFFIXES = (".csv", ".tsv")
@@ -25,7 +25,7 @@ def read_records(
 ) -> list[Record]:
     """Columns are found by their headings, or without a header come in the order of `headings`.
 
-    The roles in `needed` must have a heading. Raises `StatementError` if no row can be trusted.
+    The roles in `needed` must have a heading. Raises `LocatedError` if no row can be trusted.
     """
     rows = _split_rows(text, file, headings)
     if not rows:
@@ -48,10 +48,10 @@ def read_records(
 
 
 def read_grid(text: str, file: str) -> list[list[Fragment]]:
-    """The header and the rows under it, whatever the headings. Raises `StatementError`."""
+    """The header and the rows under it, whatever the headings. Raises `LocatedError`."""
     rows = list(dropwhile(lambda row: _filled(row) < 2, _split_rows(text, file, {"": ()})))
     if not rows:
-        raise StatementError(Location(file, 1), "this table has no row of two or more columns")
+        raise LocatedError(Location(file, 1), "this table has no row of two or more columns")
     return [[Fragment(cell, Location(file, row.line)) for cell in row.cells] for row in rows]
 
 
@@ -65,7 +65,7 @@ def read_cell_weight(cell: Fragment) -> float:
 def with_decimal_point(text: str, at: Location) -> str:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         fix = f"write {text.replace(',', '')} or {text.replace(',', '.')}"
-        raise StatementError(at, f"the comma in '{text}' could mean two things", fix)
+        raise LocatedError(at, f"the comma in '{text}' could mean two things", fix)
     return text.replace(",", ".")
 
 
@@ -97,7 +97,7 @@ def _rows(text: str, separator: str, file: str, strict: bool = True) -> list[Csv
             if cells:
                 rows.append(CsvRow(line, cells))
     except CsvError as error:
-        raise StatementError(
+        raise LocatedError(
             Location(file, error.line), f"this is not valid CSV: {error}", 'close it with "'
         ) from None
     return rows
@@ -147,9 +147,9 @@ def _columns_in_order(
     return {role: index for index, role in enumerate(roles)}
 
 
-def _missing_column(heading: str, header: CsvRow, file: str) -> StatementError:
+def _missing_column(heading: str, header: CsvRow, file: str) -> LocatedError:
     fix = did_you_mean(heading, header.cells, f"the first row has: {', '.join(header.cells)}")
-    return StatementError(Location(file, header.line), f"no column is headed '{heading}'", fix)
+    return LocatedError(Location(file, header.line), f"no column is headed '{heading}'", fix)
 
 
 def _record(row: CsvRow, columns: dict[str, int], line: str, file: str) -> Record:

@@ -2,13 +2,13 @@
 
 from lark import Token
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.grammar import rules
 from compilers.grammar.meaning import Meaning
 from compilers.grammar.rules import Pattern, SlotValue
 from compilers.language import literals
 from compilers.language.declarations import Declaration
-from compilers.language.parsing import Fragment, StatementError
+from compilers.language.parsing import Fragment
 from compilers.language.pattern_reader import Option, PatternReader
 from compilers.language.sources import Sources
 from compilers.language.word_lists import read_word_list
@@ -93,7 +93,7 @@ class GrammarReader(PatternReader):
 
     def slots(self, at: Location, *filled: tuple[str, SlotValue | list[SlotValue]]) -> Slots:
         if len(slots := dict(filled)) < len(filled):
-            raise StatementError(at, "a slot is named twice", "list its values: digit = [1, 2]")
+            raise LocatedError(at, "a slot is named twice", "list its values: digit = [1, 2]")
         return slots
 
     def filled_slot(self, _: Location, name: Token, value: object) -> tuple[str, object]:
@@ -108,5 +108,5 @@ class GrammarReader(PatternReader):
     def _bounds(self, at: Location, low: Token, high: Token) -> tuple[int, int]:
         least, most = self._whole(low), self._whole(high)
         if least > most:
-            raise StatementError(at, f"nothing lies from {low} up to {high}", "swap the two")
+            raise LocatedError(at, f"nothing lies from {low} up to {high}", "swap the two")
         return least, most

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from lark import Token
 
-from compilers.diagnostics import Location, Report
+from compilers.diagnostics import LocatedError, Location, Report
 from compilers.expressions import Name
 from compilers.grammar import rules
 from compilers.grammar.rules import GrammarRule, Pattern, Reference
 from compilers.language import literals
-from compilers.language.parsing import Fragment, StatementError, Syntax
+from compilers.language.parsing import Fragment, Syntax
 from compilers.language.pattern_reader import Option, PatternReader
 
 _JSGF = Syntax(
@@ -106,7 +106,7 @@ class _JsgfReader(PatternReader):
     ) -> GrammarRule:
         name, at = token[1:-1].strip(), self.at(token)
         if name in ("NULL", "VOID"):
-            raise StatementError(at, f"<{name}> cannot be redefined", "choose another name")
+            raise LocatedError(at, f"<{name}> cannot be redefined", "choose another name")
         return GrammarRule(name, pattern, public is not None, None, at)
 
     def option(self, at: Location, weight: Token | None, item: Pattern) -> Option:

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from compilers.diagnostics import Location, Report
+from compilers.diagnostics import LocatedError, Location, Report
 from compilers.grammar.numerals import Numerals
-from compilers.language import csv_files, literals, yaml_files
+from compilers.language import csv_files, yaml_files
 from compilers.language.declarations import (
     Declaration,
     EntryText,
     PronunciationText,
     word_declaration,
 )
-from compilers.language.parsing import Fragment, StatementError
+from compilers.language.parsing import Fragment
 from compilers.language.sound_reader import SoundReader, positive_weight, single_word
 from compilers.language.sources import Sources
 from compilers.language.spec_syntax import SPEC
@@ -40,16 +40,13 @@ def read_lexicon(file: str, at: Location, sources: Sources) -> list[Declaration]
     entries: dict[str, Declaration] = {}
     errors_before = report.error_count
     for line in list(_lines(file, at, sources)):
-        try:
+        with report.catching():
             word = single_word(line.word.text, line.word.start)
             variants = _variants(line, report)
-        except StatementError as error:
-            report.error(*error.details)
-            continue
-        first = word_declaration(word, EntryText(word, ()), line.word.start)
-        known = entries.get(first.name, first)
-        entry = EntryText(known.value.word, known.value.pronunciations + variants)
-        entries[first.name] = replace(known, value=entry)
+            first = word_declaration(word, EntryText(word, ()), line.word.start)
+            known = entries.get(first.name, first)
+            entry = EntryText(known.value.word, known.value.pronunciations + variants)
+            entries[first.name] = replace(known, value=entry)
     if not entries and report.error_count == errors_before:
         report.warning(at, f"the lexicon '{file}' is empty")
     return list(entries.values())
@@ -72,7 +69,7 @@ def read_numerals(file: str, at: Location, sources: Sources) -> Any:
     try:
         Numerals(table := _plain(root))
     except ValueError as error:
-        raise StatementError(root.at, f"this is not a table of numerals: {error}") from None
+        raise LocatedError(root.at, f"this is not a table of numerals: {error}") from None
     return table
 
 
@@ -89,12 +86,12 @@ def _lines(file: str, at: Location, sources: Sources) -> Iterator[_Line]:
             yield _Line(cell, record.get("phones"), record.get("weight"))
     else:
         fix = "for a file in CMU format, write 'dictionary' in place of 'lexicon'"
-        raise StatementError(at, "a lexicon file ends in .yaml or .csv", fix)
+        raise LocatedError(at, "a lexicon file ends in .yaml or .csv", fix)
 
 
 def _variants(line: _Line, report: Report) -> tuple[PronunciationText, ...]:
     if line.phones is None:
-        raise StatementError(line.word.start, f"'{line.word.text}' has no phones", _USAGE)
+        raise LocatedError(line.word.start, f"'{line.word.text}' has no phones", _USAGE)
     variants = SPEC.read(SoundReader(line.phones), "pronunciations", _USAGE, report) or ()
     if line.weight is None:
         return variants
@@ -108,7 +105,7 @@ def _fragment(scalar: Scalar) -> Fragment:
 
 def _pairs(root: Node, form: str) -> tuple[tuple[Scalar, Node], ...]:
     if not isinstance(root, Pairs):
-        raise StatementError(root.at, "expected a mapping here", f"write lines of {form}")
+        raise LocatedError(root.at, "expected a mapping here", f"write lines of {form}")
     return root.pairs
 
 
@@ -118,6 +115,4 @@ def _plain(node: Node) -> Any:
             return [_plain(item) for item in node.items]
         case Pairs():
             return {key.text: _plain(value) for key, value in node.pairs}
-    if node.is_null:
-        return None
-    return node.text if node.quoted else literals.bare_value(node.text)
+    return node.value

@@ -2,10 +2,9 @@
 
 import re
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.grammar.rules import Choice, Pattern, Sequence, SlotValue, Word
 from compilers.language import limits
-from compilers.language.parsing import StatementError
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 # Neither 007 nor a 20-digit code, which are text.
@@ -19,15 +18,15 @@ def unquote(quoted: str) -> str:
 
 def read_number(text: str, at: Location) -> float:
     if not _NUMBER.fullmatch(text):
-        raise StatementError(at, f"'{text}' is not a number", "write it like 2 or 0.5")
+        raise LocatedError(at, f"'{text}' is not a number", "write it like 2 or 0.5")
     if abs(number := float(text)) >= 10**limits.DIGITS:
-        raise StatementError(at, f"this number has over {limits.DIGITS} digits")
+        raise LocatedError(at, f"this number has over {limits.DIGITS} digits")
     return number
 
 
 def read_weight(text: str, at: Location) -> float:
     if (weight := read_number(text.strip(), at)) < 0:
-        raise StatementError(at, "a weight cannot be negative", "weights are relative: 3 and 1")
+        raise LocatedError(at, "a weight cannot be negative", "weights are relative: 3 and 1")
     return weight
 
 
@@ -41,7 +40,7 @@ def bare_value(text: str) -> SlotValue:
 def phrase(text: str, at: Location) -> Pattern:
     words = tuple(Word(spelling, at) for spelling in text.split())
     if not words:
-        raise StatementError(at, "there is no word here to say")
+        raise LocatedError(at, "there is no word here to say")
     return words[0] if len(words) == 1 else Sequence(words, at)
 
 
@@ -49,7 +48,7 @@ def choice(options: list[tuple[Pattern, float | None]], at: Location) -> Pattern
     """An option with no weight has weight 1, and one with weight 0 is never said."""
     kept = [(option, weight) for option, weight in options if weight != 0]
     if not kept:
-        raise StatementError(at, "every alternative has weight 0", "give one a weight above 0")
+        raise LocatedError(at, "every alternative has weight 0", "give one a weight above 0")
     if len(kept) == 1:
         return kept[0][0]
     weighted = any(weight is not None for _, weight in kept)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from compilers.archive import MAGIC, Table, unpack_table
-from compilers.diagnostics import Location, Report, SpecError, did_you_mean
+from compilers.diagnostics import LocatedError, Location, Report, SpecError, did_you_mean
 from compilers.language import csv_files, files, limits
 from compilers.language.declarations import (
     Declaration,
@@ -22,7 +22,6 @@ from compilers.language.declarations import (
 from compilers.language.jsgf import is_jsgf, jsgf_declarations
 from compilers.language.lexicon_files import read_lexicon
 from compilers.language.number_tables import read_number_table
-from compilers.language.parsing import StatementError
 from compilers.language.sources import Sources
 from compilers.language.spec_reader import read_spec
 from compilers.phonology.dictionary import parse_dictionary
@@ -116,7 +115,7 @@ def _with_learned_words(statements: list[Statement], sources: Sources) -> Iterat
         if named and is_lexicon_name(named.file) and sources.exists(named.file):
             try:
                 yield from read_lexicon(named.file, each.at, sources)
-            except StatementError as error:
+            except LocatedError as error:
                 sources.report.error(*error.details)
     yield from statements
 

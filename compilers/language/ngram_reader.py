@@ -2,10 +2,9 @@
 
 from lark import Token
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.language.declarations import Declaration
 from compilers.language.grammar_reader import GrammarReader
-from compilers.language.parsing import StatementError
 from compilers.ngrams.build import NgramSource
 from compilers.ngrams.model import HIGHEST_ORDER, MOST_BYTES
 
@@ -20,7 +19,7 @@ class NgramReader(GrammarReader):
     ) -> Declaration:
         given = dict(options)
         if len(given) < len(options):
-            raise StatementError(at, "the order or the weight is given twice", "remove one")
+            raise LocatedError(at, "the order or the weight is given twice", "remove one")
         file, file_at = self.file(quoted), self.at(quoted)
         text = self.sources.unpacked_text(file, file_at, MOST_BYTES)
         if text is None:
@@ -32,11 +31,11 @@ class NgramReader(GrammarReader):
     def ngram_order(self, at: Location, order: float) -> _Option:
         if order not in range(1, HIGHEST_ORDER + 1):
             message = f"the order must be a whole number from 1 to {HIGHEST_ORDER}"
-            raise StatementError(at, message, "2 is a bigram, and 3 a trigram")
+            raise LocatedError(at, message, "2 is a bigram, and 3 a trigram")
         return "order", order
 
     def ngram_weight(self, at: Location, weight: float) -> _Option:
         if not 0 <= weight <= _MOST_WEIGHT:
             message = f"the weight must be from 0 to {_MOST_WEIGHT}"
-            raise StatementError(at, message, "1 leaves the model's costs as they are")
+            raise LocatedError(at, message, "1 leaves the model's costs as they are")
         return "weight", weight

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from compilers.archive import Table
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.language import csv_files
-from compilers.language.parsing import Fragment, StatementError
+from compilers.language.parsing import Fragment
 from compilers.language.sources import Sources
 
 KIND = "rows of numbers"
@@ -18,19 +18,17 @@ def read_number_table(file: str, at: Location, sources: Sources) -> Table | None
     text = sources.text(file, at)
     if text is None:
         return None
-    try:
+    with sources.report.catching():
         header, *rows = csv_files.read_grid(text, file)
         columns = [each.text.casefold() for each in header]
         for index, cell in enumerate(header):
             if columns[index] in columns[:index]:
-                raise StatementError(cell.start, f"two columns are headed '{cell.text}'")
+                raise LocatedError(cell.start, f"two columns are headed '{cell.text}'")
         _check_points([cell for row in rows for cell in row[1:]])
         values = [_numbers(row, len(header)) for row in rows]
-    except StatementError as error:
-        sources.report.error(*error.details)
-        return None
-    fields = {"columns": columns[1:], "names": [row[0].text for row in rows]}
-    return Table(KIND, fields, {"values": np.reshape(values, (len(rows), len(header) - 1))})
+        fields = {"columns": columns[1:], "names": [row[0].text for row in rows]}
+        return Table(KIND, fields, {"values": np.reshape(values, (len(rows), len(header) - 1))})
+    return None
 
 
 def _check_points(cells: list[Fragment]) -> None:
@@ -38,12 +36,12 @@ def _check_points(cells: list[Fragment]) -> None:
     pointed = next((each for each in cells if "." in each.text), None)
     if pointed and any("," in each.text for each in cells):
         message = f"the point in '{pointed.text}' could mean two things, in a table with commas"
-        raise StatementError(pointed.start, message, "write numbers with no mark for thousands")
+        raise LocatedError(pointed.start, message, "write numbers with no mark for thousands")
 
 
 def _numbers(row: list[Fragment], width: int) -> list[float]:
     if len(row) != width:
-        raise StatementError(row[0].start, f"this row has {len(row)} columns, and not {width}")
+        raise LocatedError(row[0].start, f"this row has {len(row)} columns, and not {width}")
     numbers = []
     for cell in row[1:]:
         text = csv_files.with_decimal_point(cell.text, cell.start).replace("\u2212", "-")
@@ -52,5 +50,5 @@ def _numbers(row: list[Fragment], width: int) -> list[float]:
         except ValueError:
             numbers.append(math.nan)
         if not math.isfinite(numbers[-1]):
-            raise StatementError(cell.start, f"'{cell.text}' is not a number")
+            raise LocatedError(cell.start, f"'{cell.text}' is not a number")
     return numbers

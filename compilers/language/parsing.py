@@ -14,7 +14,7 @@ from typing import Any
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 from lark.lexer import PatternRE, TerminalDef
 
-from compilers.diagnostics import Location, Report
+from compilers.diagnostics import LocatedError, Location, Report, one_of
 from compilers.language import limits
 
 _FOUND = re.compile(r"\w[\w']{0,30}|\S")
@@ -41,13 +41,6 @@ class Fragment:
         """Without the white space at its ends."""
         text = self.text[start:end].lstrip()
         return Fragment(text.rstrip(), self.at(end - len(text)))
-
-
-class StatementError(Exception):
-    """Abandons a statement that parses but cannot mean anything."""
-
-    def __init__(self, at: Location, message: str, fix: str = "") -> None:
-        self.details = at, message, fix
 
 
 class Reader:
@@ -87,26 +80,24 @@ class Syntax:
 
     def read(self, reader: Reader, start: str, usage: str, report: Report) -> Any:
         """The value of the reader's fragment, or None after an error, whose fix is `usage`."""
-        try:
+        with report.catching():
             return reader.read(self._parse(reader.fragment, start, usage))
-        except StatementError as error:
-            report.error(*error.details)
-            return None
+        return None
 
     def _parse(self, fragment: Fragment, start: str, usage: str) -> Tree[Token]:
         if len(fragment.text) > limits.STATEMENT_CHARACTERS:
             message = f"this statement has over {limits.STATEMENT_CHARACTERS:,} characters"
-            raise StatementError(fragment.start, message, "keep a long list in a list file")
+            raise LocatedError(fragment.start, message, "keep a long list in a list file")
         try:
             tree = self._lark.parse(fragment.text, start)
         except UnexpectedInput as error:
             raise self._explain(error, fragment, usage) from None
         if _is_too_deep(tree):
             message = f"this statement nests more than {limits.NESTING} deep"
-            raise StatementError(fragment.start, message, "give some of its parts names")
+            raise LocatedError(fragment.start, message, "give some of its parts names")
         return tree
 
-    def _explain(self, error: UnexpectedInput, fragment: Fragment, usage: str) -> StatementError:
+    def _explain(self, error: UnexpectedInput, fragment: Fragment, usage: str) -> LocatedError:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         offset = len(fragment.text) if ended else error.pos_in_stream or 0
         accepted = error.interactive_parser.accepts()
@@ -114,12 +105,12 @@ class Syntax:
         if not found and (bracket := _unclosed_bracket(fragment.text)):
             opened = fragment.at(bracket.start())
             closer = ")" if bracket[0] == "(" else "]"
-            return StatementError(opened, f"this '{bracket[0]}' is never closed", f"add '{closer}'")
+            return LocatedError(opened, f"this '{bracket[0]}' is never closed", f"add '{closer}'")
         message = f"unexpected '{found[0]}'" if found else "the statement ends too soon"
         expected = sorted(set(self._describe(accepted)))
         if 0 < len(expected) <= _MOST_LISTED:
             message += f"; expected {one_of(expected)}"
-        return StatementError(
+        return LocatedError(
             fragment.at(offset), message, self.slips.get(found[0] if found else "", usage)
         )
 
@@ -132,10 +123,6 @@ class Syntax:
             else:
                 written = self._lark.get_terminal(name).pattern.raw or name
                 yield "'" + written.removesuffix("i").strip('"') + "'"
-
-
-def one_of(choices: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
 
 
 def _whole_keywords(terminal: TerminalDef) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 from lark import Token
 from msgspec.structs import replace
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.expressions import Definition, Expression, Name
 from compilers.language import literals
 from compilers.language.declarations import (
@@ -25,7 +25,6 @@ from compilers.language.declarations import (
     word_declaration,
 )
 from compilers.language.expression_reader import ExpressionReader, WrittenQuantity
-from compilers.language.parsing import StatementError
 from compilers.phonology.declarations import Ending
 from compilers.productions import EDGE, Production, terms
 
@@ -61,7 +60,7 @@ class SoundReader(ExpressionReader):
         self, at: Location, kind: Token, sounds: Name, _: Token | None, cost: float | None
     ) -> Declaration:
         if cost is not None and cost < 0:
-            raise StatementError(at, "a cost cannot be negative", "0 is free")
+            raise LocatedError(at, "a cost cannot be negative", "0 is free")
         return Declaration(kind.value, "", FillerText(sounds, cost or 0.0), at)
 
     def lexicon_entry(
@@ -84,7 +83,7 @@ class SoundReader(ExpressionReader):
         weights = [each for each in extras if isinstance(each, float)] or [1.0]
         if max(len(lefts), len(rights), len(weights)) > 1:
             message = "this pronunciation has two weights, or two conditions on one side"
-            raise StatementError(at, message, "for either of two, write: before (vowel | HH)")
+            raise LocatedError(at, message, "for either of two, write: before (vowel | HH)")
         return PronunciationText(phones, weights[0], ContextText(lefts[0], rights[0]))
 
     def before(self, _: Location, sounds: Names) -> ContextText:
@@ -106,7 +105,7 @@ class SoundReader(ExpressionReader):
         for each in sounds:
             if each.weight != 1 or each.context.right or each.context.left[1:] not in _AFTER_ROOT:
                 message = "a suffix depends only on the last phone of its root"
-                raise StatementError(each.phones[0].at, message, "write: S after voiceless")
+                raise LocatedError(each.phones[0].at, message, "write: S after voiceless")
         return Declaration("suffix", str(name), SuffixText(endings, sounds), self.at(name))
 
     def endings(self, _: Location, *endings: Ending) -> tuple[Ending, ...]:
@@ -128,7 +127,7 @@ class SoundReader(ExpressionReader):
     ) -> Declaration:
         at = self.at(name)
         if not focus and not output:
-            raise StatementError(at, "this rule turns nothing into nothing")
+            raise LocatedError(at, "this rule turns nothing into nothing")
         rule = RuleText(focus, output, context or ContextText(), probability)
         return Declaration("rule", str(name), rule, at)
 
@@ -138,14 +137,14 @@ class SoundReader(ExpressionReader):
     def chance(self, at: Location, probability: float | None) -> float:
         if probability is not None and not 0 < probability < 1:
             fix = "leave out 'optional' for a rule that always applies"
-            raise StatementError(at, "a probability lies between 0 and 1", fix)
+            raise LocatedError(at, "a probability lies between 0 and 1", fix)
         return probability or _EVEN_CHANCE
 
     def constraint(
         self, at: Location, name: Token | None, body: tuple[str, Any], penalty: float | None
     ) -> Declaration:
         if penalty is not None and penalty <= 0:
-            raise StatementError(at, "a penalty must be above 0", "leave it out to remove the word")
+            raise LocatedError(at, "a penalty must be above 0", "leave it out to remove the word")
         description, constraint = body
         return Declaration(
             "constraint", str(name or description), replace(constraint, penalty=penalty), at
@@ -161,7 +160,7 @@ class SoundReader(ExpressionReader):
     ) -> tuple[str, DurationText]:
         shortest, longest = _seconds(low, high) or 0.0, _seconds(high, low)
         if (low or high) is None or (longest is not None and longest < shortest):
-            raise StatementError(at, "this is not a range of durations", "write 40ms..300ms")
+            raise LocatedError(at, "this is not a range of durations", "write 40ms..300ms")
         context = context or ContextText()
         description = _describe("duration", sounds, context)
         return description, DurationText(sounds, context, shortest, longest, None)
@@ -192,7 +191,7 @@ class SoundReader(ExpressionReader):
         for term in terms(focus):
             if not isinstance(term, Name):
                 fix = "join labels with and, or and not; put measurements after 'where'"
-                raise StatementError(term.at, "this is not a label", fix)
+                raise LocatedError(term.at, "this is not a label", fix)
         left, right = _neighbour(context.left, at), _neighbour(context.right, at)
         condition = (
             Definition("condition", f"production {name}", where, where.at) if where else None
@@ -205,10 +204,10 @@ class SoundReader(ExpressionReader):
     ) -> Declaration:
         text, context = literals.unquote(quoted), context or ContextText()
         if any(each.boundary or each.optional for each in focus):
-            raise StatementError(at, "only phones are spelled", "put # and [ ] in the context")
+            raise LocatedError(at, "only phones are spelled", "put # and [ ] in the context")
         if text.strip() and text.split() != [text]:
             fix = 'a rule that writes just " " parts two words'
-            raise StatementError(self.at(quoted), "this text has a space in it", fix)
+            raise LocatedError(self.at(quoted), "this text has a space in it", fix)
         name = " ".join([*map(_spell, focus), *_context_parts(context)])
         return Declaration("spell", name, SpellText(focus, text, context), at)
 
@@ -231,20 +230,20 @@ class SoundReader(ExpressionReader):
 
 def single_word(text: str, at: Location) -> str:
     if len(words := text.split()) != 1:
-        raise StatementError(at, f"'{text}' is not one word", "give each word its own entry")
+        raise LocatedError(at, f"'{text}' is not one word", "give each word its own entry")
     return words[0]
 
 
 def positive_weight(weight: float, at: Location) -> float:
     if weight <= 0:
-        raise StatementError(at, "a pronunciation's weight must be above 0", "the default is 1")
+        raise LocatedError(at, "a pronunciation's weight must be above 0", "the default is 1")
     return weight
 
 
 def _neighbour(side: Positions, at: Location) -> tuple[str, ...]:
     if len(side) > 1 or any(position.optional for position in side):
         message = "a production sees just one neighbour on each side"
-        raise StatementError(at, message, "write its context like / (vowel | #) _ vowel")
+        raise LocatedError(at, message, "write its context like / (vowel | #) _ vowel")
     return tuple(
         label
         for position in side
@@ -257,7 +256,7 @@ def _seconds(end: WrittenQuantity | None, other_end: WrittenQuantity | None) -> 
         return None
     quantity = end.converted(other_end)
     if quantity.unit != "ms" or quantity.value < 0:
-        raise StatementError(end.at, "this is not a duration", "write it in ms or s: 40ms")
+        raise LocatedError(end.at, "this is not a duration", "write it in ms or s: 40ms")
     return quantity.value / 1000
 
 

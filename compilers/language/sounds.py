@@ -21,6 +21,7 @@ from compilers.language.declarations import (
     Scope,
 )
 from compilers.phonology.declarations import (
+    STRESS_DIGITS,
     Context,
     Entry,
     Filler,
@@ -35,8 +36,6 @@ from compilers.phonology.declarations import (
     SuffixSound,
 )
 from compilers.phonology.dictionary import PACKAGED_DICTIONARIES
-
-_STRESS_DIGITS = "012"
 
 
 class Sounds:
@@ -122,7 +121,7 @@ class Sounds:
     def _phone(self, name: Name) -> str:
         """One phone of a pronunciation, perhaps as a dictionary writes it: `ah0` for AH."""
         symbol = name.name
-        bare = symbol[:-1] if symbol[-1] in _STRESS_DIGITS else symbol
+        bare = symbol[:-1] if symbol[-1] in STRESS_DIGITS else symbol
         if symbol in self._order:
             return symbol
         if symbol in self._scope.named("class"):

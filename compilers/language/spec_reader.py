@@ -6,7 +6,7 @@ from typing import get_args
 
 from lark import Token
 
-from compilers.diagnostics import Location, did_you_mean
+from compilers.diagnostics import LocatedError, Location, did_you_mean
 from compilers.expressions import Argument, Definition, Expression, Name
 from compilers.language import literals, usage
 from compilers.language.declarations import (
@@ -22,7 +22,6 @@ from compilers.language.declarations import (
 from compilers.language.layout import Piece, split_statements
 from compilers.language.lexicon_files import read_lexicon, read_numerals, read_spelling
 from compilers.language.ngram_reader import NgramReader
-from compilers.language.parsing import StatementError
 from compilers.language.sound_reader import SoundReader
 from compilers.language.sources import Sources
 from compilers.language.spec_syntax import SPEC
@@ -88,7 +87,7 @@ class _SpecReader(NgramReader, SoundReader):
     def remove(self, at: Location, keyword: Token, token: Token | None) -> Removal:
         if keyword not in _KINDS:
             fix = did_you_mean(keyword, _KINDS, f"use one of: {' '.join(_KINDS)}")
-            raise StatementError(self.at(keyword), f"there is no such thing as a '{keyword}'", fix)
+            raise LocatedError(self.at(keyword), f"there is no such thing as a '{keyword}'", fix)
         kind = _KINDS[keyword]
         if token is None:
             return Removal(kind, "", at)
@@ -130,9 +129,9 @@ class _SpecReader(NgramReader, SoundReader):
         declared: dict[str, Declaration] = {}
         for each in arguments or ():
             if each.label is None:
-                raise StatementError(each.at, "this setting has no name", usage.STATEMENTS["stage"])
+                raise LocatedError(each.at, "this setting has no name", usage.STATEMENTS["stage"])
             if each.label in declared:
-                raise StatementError(each.at, f"'{each.label}' is set twice", "remove one")
+                raise LocatedError(each.at, f"'{each.label}' is set twice", "remove one")
             declared[each.label] = self.setting(
                 each.at, name, Name(each.label, each.at), each.value
             )

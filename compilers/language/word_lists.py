@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.grammar.rules import Output, Pattern, SlotValue
 from compilers.language import csv_files, literals, yaml_files
-from compilers.language.parsing import StatementError
 from compilers.language.sources import Sources
 from compilers.language.yaml_files import Items, Node, Pairs, Scalar
 
@@ -41,14 +40,12 @@ def read_word_list(
     """`columns` gives a CSV file's own heading for a role. None after an error."""
     report = sources.report
     errors_before = report.error_count
-    try:
+    with report.catching():
         listed = list(_read(file, columns, at, sources))
         if listed:
             return literals.choice(_options(listed), at)
         if report.error_count == errors_before:
             report.error(at, f"the list '{file}' is empty", "add a phrase to it")
-    except StatementError as error:
-        report.error(*error.details)
     return None
 
 
@@ -106,7 +103,7 @@ def _from_csv(
 
 def _from_yaml(root: Node) -> Iterator[_Listed]:
     if isinstance(root, Scalar):
-        raise StatementError(root.at, "expected a list of phrases", "start each line with '- '")
+        raise LocatedError(root.at, "expected a list of phrases", "start each line with '- '")
     for item in root.items if isinstance(root, Items) else (root,):
         if not isinstance(item, Pairs):
             phrase = yaml_files.scalar(item, "a phrase")
@@ -120,9 +117,7 @@ def _from_yaml(root: Node) -> Iterator[_Listed]:
 def _from_fields(item: Pairs) -> Iterator[_Listed]:
     for key, _ in item.pairs:
         if key.text not in _HEADINGS:
-            raise StatementError(
-                key.at, f"unknown field '{key.text}'", "use phrase, value or weight"
-            )
+            raise LocatedError(key.at, f"unknown field '{key.text}'", "use phrase, value or weight")
     fields = {key.text: node for key, node in item.pairs}
     value = _value(fields["value"]) if "value" in fields else None
     weight = None
@@ -135,7 +130,5 @@ def _from_fields(item: Pairs) -> Iterator[_Listed]:
 def _value(node: Node) -> SlotValue | None:
     if not isinstance(node, Scalar):
         fix = "for several phrases with one value, write: - {phrase: [a, b], value: x}"
-        raise StatementError(node.at, "expected one output value here", fix)
-    if node.is_null:
-        return None
-    return node.text if node.quoted else literals.bare_value(node.text)
+        raise LocatedError(node.at, "expected one output value here", fix)
+    return node.value

@@ -9,9 +9,9 @@ from typing import Any
 from msgspec import Struct
 from ruamel.yaml import YAML, YAMLError, events
 
-from compilers.diagnostics import Location
-from compilers.language import limits
-from compilers.language.parsing import StatementError
+from compilers.diagnostics import LocatedError, Location
+from compilers.grammar.rules import SlotValue
+from compilers.language import limits, literals
 from compilers.language.sources import Sources
 
 SUFFIXES = (".yaml", ".yml", ".json")
@@ -26,6 +26,13 @@ class Scalar(Struct, frozen=True):
     @property
     def is_null(self) -> bool:
         return not self.quoted and self.text in _NOTHING
+
+    @property
+    def value(self) -> SlotValue | None:
+        """The number, truth value or text that it stands for. Quoted text stays text."""
+        if self.is_null:
+            return None
+        return self.text if self.quoted else literals.bare_value(self.text)
 
 
 class Items(Struct, frozen=True):
@@ -50,16 +57,14 @@ def read_yaml(file: str, at: Location, sources: Sources) -> Node | None:
         message = f"'{file}' has over {limits.YAML_CHARACTERS:,} characters"
         sources.report.error(at, message, "keep a table this long as CSV")
         return None
-    try:
+    with sources.report.catching():
         return _parse(text, file)
-    except StatementError as error:
-        sources.report.error(*error.details)
-        return None
+    return None
 
 
 def scalar(node: Node, what: str) -> Scalar:
     if not isinstance(node, Scalar) or node.is_null:
-        raise StatementError(node.at, f"expected {what} here")
+        raise LocatedError(node.at, f"expected {what} here")
     return node
 
 
@@ -79,7 +84,7 @@ def _parse(text: str, file: str) -> Node:
         at = Location(file, mark.line + 1, mark.column + 1) if mark else Location(file, 1)
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         fix = "indent with spaces, and put text that holds ':' or '#' in quotes"
-        raise StatementError(at, f"this is not valid YAML: {problem}", fix) from None
+        raise LocatedError(at, f"this is not valid YAML: {problem}", fix) from None
 
 
 class _Composer:
@@ -99,13 +104,13 @@ class _Composer:
         ]
         roots = [root for root in roots if not (isinstance(root, Scalar) and root.is_null)]
         if len(roots) > 1:
-            raise StatementError(roots[1].at, "a second YAML document starts here", "remove '---'")
+            raise LocatedError(roots[1].at, "a second YAML document starts here", "remove '---'")
         return roots[0] if roots else Pairs((), Location(self._file, 1))
 
     def _node(self, event: Any, depth: int) -> Node:
         at = Location(self._file, event.start_mark.line + 1, event.start_mark.column + 1)
         if depth > limits.NESTING:
-            raise StatementError(at, f"this nests more than {limits.NESTING} deep")
+            raise LocatedError(at, f"this nests more than {limits.NESTING} deep")
         if isinstance(event, events.AliasEvent):
             return self._alias(event.anchor, at)
         size_before = self._size
@@ -131,19 +136,17 @@ class _Composer:
 
     def _alias(self, anchor: str, at: Location) -> Node:
         if anchor not in self._anchors:
-            raise StatementError(at, f"no anchor '&{anchor}' is complete here", "quote the text")
+            raise LocatedError(at, f"no anchor '&{anchor}' is complete here", "quote the text")
         node, size = self._anchors[anchor]
         self._size += size
         if self._size > limits.YAML_CHARACTERS:
-            raise StatementError(
-                at, f"aliases expand to over {limits.YAML_CHARACTERS:,} characters"
-            )
+            raise LocatedError(at, f"aliases expand to over {limits.YAML_CHARACTERS:,} characters")
         return node
 
 
 def _key(node: Node) -> Scalar:
     if not isinstance(node, Scalar):
-        raise StatementError(node.at, "a key must be plain text")
+        raise LocatedError(node.at, "a key must be plain text")
     return node
 
 
@@ -151,5 +154,5 @@ def _printable(text: str, at: Location) -> str:
     """Escapes can spell what the file itself may not hold. JSON writes emoji as surrogates."""
     text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     if any(unicodedata.category(each) == "Cc" and each not in "\t\n" for each in text):
-        raise StatementError(at, "this text holds a control character")
+        raise LocatedError(at, "this text holds a control character")
     return unicodedata.normalize("NFC", text)

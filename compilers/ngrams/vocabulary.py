@@ -12,11 +12,10 @@ from msgspec.structs import replace
 from compilers.diagnostics import Diagnostic, Location, Report
 from compilers.ngrams.model import NgramError
 from compilers.ngrams.sentences import Sentence
-from compilers.phonology.declarations import Entry, Phonology, Pronunciation
+from compilers.phonology.declarations import STRESS_DIGITS, Entry, Phonology, Pronunciation
 from compilers.phonology.lexicon import Lexicon
 
 _MARKER = re.compile(r"<.*>|\[.*\]|\+.*\+")  # <s>, <unk>, [noise], ++BREATH++
-_STRESS_DIGITS = "012"
 _MOST_NAMED = 10
 
 
@@ -48,7 +47,7 @@ def phone_entries(
     names |= {phone.name: phone.name for phone in phonology.phones}
     entries, lost = {}, {}
     for token, at in uses.items():
-        forms = (token, token.casefold(), token.casefold().rstrip(_STRESS_DIGITS))
+        forms = (token, token.casefold(), token.casefold().rstrip(STRESS_DIGITS))
         phone = next((names[form] for form in forms if form in names), None)
         if phone is None and not _MARKER.fullmatch(token):
             lost[token] = at
@@ -66,9 +65,9 @@ def as_phones(
 ) -> list[Sentence]:
     """Each word by its likeliest pronunciation, unless the text is phones already."""
     phones = {phone.name for phone in lexicon.phonology.phones}
-    if all(word.rstrip(_STRESS_DIGITS) in phones for each in sentences for word in each.words):
+    if all(word.rstrip(STRESS_DIGITS) in phones for each in sentences for word in each.words):
         return [
-            Sentence(line, [word.rstrip(_STRESS_DIGITS) for word in words])
+            Sentence(line, [word.rstrip(STRESS_DIGITS) for word in words])
             for line, words in sentences
         ]
     sentences = in_lower_case(sentences)

@@ -6,6 +6,8 @@ from msgspec import Struct
 
 from compilers.diagnostics import Location
 
+STRESS_DIGITS = "012"  # may follow a vowel, as in AH0, and are ignored
+
 
 class Phone(Struct, frozen=True):
     """`unit` is the trained phone that scores it: its own name, except for an allophone."""

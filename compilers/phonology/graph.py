@@ -68,6 +68,19 @@ def idle_rules(
     return [rule for number, rule in enumerate(phonology.rules) if not fired >> number & 1]
 
 
+def apply_rules(
+    acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
+) -> Composed:
+    """The acceptor's words as phones, after their conditions and the rules.
+
+    Raises TooComplexError if the graph would pass MOST_ARCS.
+    """
+    conditions = Conditions(entries, Alphabet(phonology.phones, phonology.pause))
+    forms = word_forms(entries, conditions)
+    trees = spell_out(acceptor, forms, phonology.pause is not None, MOST_ARCS)
+    return compose(trees, chain([conditions, compile_rules(phonology, report)]), MOST_ARCS)
+
+
 def _pronounce(
     acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
 ) -> Composed:
@@ -80,10 +93,7 @@ def _pronounce(
         )
         return Composed([], {})
     try:
-        conditions = Conditions(entries, alphabet)
-        forms = word_forms(entries, conditions)
-        trees = spell_out(acceptor, forms, phonology.pause is not None, MOST_ARCS)
-        composed = compose(trees, chain([conditions, compile_rules(phonology, report)]), MOST_ARCS)
+        composed = apply_rules(acceptor, entries, phonology, report)
     except TooComplexError:
         report.error(
             _commonest_word_place(acceptor, entries, phonology),

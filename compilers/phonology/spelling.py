@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from compilers.phonology.declarations import Pronunciation
+from compilers.phonology.inflection import LookUp
 from compilers.phonology.spelling_table import SpellingTable, is_phones
 
 MOST_READINGS = 16
@@ -14,8 +15,6 @@ _DEEPEST_READING = 10
 
 _PART = re.compile(r"[^\W\d_]+(?:'[^\W\d_]+)*|[0-9]+|.", re.DOTALL)
 _CASE_CHANGE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
-
-LookUp = Callable[[str], tuple[Pronunciation, ...]]
 
 
 class Reading(NamedTuple):

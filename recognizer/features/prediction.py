@@ -76,10 +76,6 @@ def reflections(predictor: np.ndarray) -> np.ndarray:
     return found
 
 
-def is_stable(predictor: np.ndarray) -> np.ndarray:
-    return (np.abs(reflections(predictor)) < 1).all(axis=1)
-
-
 def model_spectrum(model: AllPole, points: int) -> np.ndarray:
     """Power density from 0 Hz to half the rate, at the spacing of a transform of `points`."""
     response = np.abs(np.fft.rfft(model.predictor, points)) ** 2

@@ -5,7 +5,6 @@ filters are minimum phase, so they are applied as one.
 """
 
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +13,6 @@ from corpora.audio import Audio
 from recognizer.features.prediction import fit_to_spectrum, model_spectrum
 
 Warp = Callable[[np.ndarray], np.ndarray]  # a rising map of frequencies, with half the rate as 1
-Smoothing = Literal["prediction", "cepstrum", "autocorrelation"]
 
 _HOP = 0.016  # seconds; a window is two of these
 _DETAIL = 0.00125  # seconds of lag that shape an envelope: shorter than any pitch period
@@ -27,7 +25,7 @@ def bilinear(factor: float) -> Warp:
     return lambda frequency: np.arctan(factor * np.tan(np.pi / 2 * frequency)) / (np.pi / 2)
 
 
-def warp_envelope(audio: Audio, warp: Warp, smoothing: Smoothing = "prediction") -> Audio:
+def warp_envelope(audio: Audio, warp: Warp) -> Audio:
     """What was at each frequency f is heard at `warp(f)`."""
     hop = round(_HOP * audio.rate)
     padded = np.pad(audio.samples.astype(float), (hop, 2 * hop))
@@ -37,25 +35,17 @@ def warp_envelope(audio: Audio, warp: Warp, smoothing: Smoothing = "prediction")
     out = np.zeros((len(frames) + 3, hop))
     for first in range(0, len(frames), _BLOCK):
         spectra = np.fft.rfft(frames[first : first + _BLOCK] * window, 4 * hop)
-        envelope = _log_envelope(np.abs(spectra) ** 2, round(_DETAIL * audio.rate), smoothing)
+        envelope = _log_envelope(np.abs(spectra) ** 2, round(_DETAIL * audio.rate))
         heard = np.fft.irfft(spectra * _minimum_phase(_moved(envelope, warp) - envelope))
         for part, samples in enumerate(np.hsplit(heard, 4), first):
             out[part : part + len(heard)] += samples
     return Audio(out.ravel()[hop : hop + len(audio.samples)].astype(np.float32), audio.rate)
 
 
-def _log_envelope(power: np.ndarray, lags: int, smoothing: Smoothing) -> np.ndarray:
+def _log_envelope(power: np.ndarray, lags: int) -> np.ndarray:
     power = power / (power.mean(axis=1, keepdims=True) + np.finfo(float).tiny) + _FLOOR
     points = 2 * (power.shape[1] - 1)
-    if smoothing == "prediction":
-        return np.log(model_spectrum(fit_to_spectrum(power, lags), points))
-    # A window correlated with itself has no negative spectrum, so smoothed power stays positive.
-    half = np.abs(np.fft.rfft(np.hanning(2 * lags + 2), points)) ** 2
-    taper = np.fft.irfft(half)
-    taper /= taper[0]
-    if smoothing == "cepstrum":
-        return np.fft.rfft(np.fft.irfft(np.log(power)) * taper).real
-    return np.log(np.fft.rfft(np.fft.irfft(power) * taper).real.clip(_FLOOR))
+    return np.log(model_spectrum(fit_to_spectrum(power, lags), points))
 
 
 def _moved(envelope: np.ndarray, warp: Warp) -> np.ndarray:

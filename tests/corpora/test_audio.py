@@ -94,12 +94,8 @@ def test_stdin_may_be_a_pipe_and_loads_no_heavy_library():
 
 
 @pytest.mark.parametrize("rate", [8000, 22050, 44100, 96000])
-def test_resampling_whole_and_in_blocks(rate):
-    data = encoded(sweep(rate), rate)
-    whole = read_audio(data).resampled(RATE)
-    assert_close(whole.samples, error=0.002)
-    blocks = [block.samples for block in read_blocks(data, 0.3, rate=RATE)]
-    assert_close(np.concatenate(blocks), whole.samples, 1e-6)
+def test_resampling(rate):
+    assert_close(read_audio(encoded(sweep(rate), rate)).resampled(RATE).samples, error=0.002)
 
 
 @pytest.mark.parametrize("gains", [(1, 1), (1, 0), (0, 1), (1, -1), (0, 0, 1, -1, 0, 0)])

@@ -35,9 +35,7 @@ def _example(grammar: Grammar, words: Sequence[str], sentence: Sequence[int]) ->
     return Example(text, read_meaning(parse.steps), parse.cost)
 
 
-def sample_sentences(
-    grammar: Grammar, words: Sequence[str], count: int, seed: int = 0
-) -> list[Example]:
+def sample_sentences(grammar: Grammar, words: Sequence[str], count: int) -> list[Example]:
     """Up to `count` different sentences, each choice made at random by its weights."""
     arcs = shortened_arcs(grammar.graph)
     way_out = _first_arcs_to_the_end(arcs)
@@ -45,7 +43,7 @@ def sample_sentences(
         return []
     arcs = [[arc for arc in out if arc[1] == END or arc[1] in way_out] for out in arcs]
     weights = [_running_weights(out) for out in arcs]
-    generator = random.Random(seed)
+    generator = random.Random(0)
     sentences: dict[tuple[int, ...], None] = {}
     for _ in range(count * _TRIES_PER_SAMPLE):
         node = 0

@@ -1,36 +1,23 @@
 """The public `check` and its report."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from msgspec import Struct
+from msgspec.structs import replace
 
 from compilers.archive import is_archive
+from compilers.diagnostics import Location
 from compilers.grammar.analysis.examples import Example, sample_sentences
 from compilers.grammar.collector import collector_paused
 from compilers.language.files import find_spec
 from compilers.program import Program
 from recognizer.api import PathLike, Recognizer, SpecSource, pipeline_of
 from recognizer.progress import Progress, unwatched
-from recognizer.workbench.check.findings import CHECKS, Found, Kind
-from recognizer.workbench.check.notation import Place, as_json_data, counted, meaning_text, place
+from recognizer.workbench.check.findings import CHECKS, Finding
+from recognizer.workbench.check.notation import as_json_data, counted, meaning_text, place
 from recognizer.workbench.check.pronouncing import Form, Pronounced, pronounce
-
-
-class Finding(Struct, frozen=True):
-    kind: Kind
-    at: Place | None
-    message: str
-    fix: str
-    examples: tuple[str, ...]
-
-    def lines(self, severity: str) -> Iterator[str]:
-        yield f"{f'{self.at}: ' if self.at else ''}{severity}: {self.message}"
-        yield from (f"    {example}" for example in self.examples)
-        if self.fix:
-            yield f"    fix: {self.fix}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +59,7 @@ class Check:
         samples = [
             f"{it.text:{width}}  {meaning_text(it.meaning)}".rstrip() for it in self._samples
         ]
-        findings = [line for each in self._findings for line in each.lines(_severity(each))]
+        findings = [line for each in self._findings for line in each.lines()]
         blocks = [samples, *map(_word_lines, self._words), findings, [self._summary()]]
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -85,11 +72,11 @@ class Check:
 
     @property
     def _failures(self) -> list[Finding]:
-        return [each for each in self._findings if _severity(each) == "error"]
+        return [each for each in self._findings if each.severity == "error"]
 
     @property
     def _warnings(self) -> list[Finding]:
-        return [each for each in self._findings if _severity(each) == "warning"]
+        return [each for each in self._findings if each.severity == "warning"]
 
 
 def check(
@@ -113,18 +100,13 @@ def check(
     pronounced = pronounce(" ".join([words] if isinstance(words, str) else words).split(), program)
     with collector_paused():
         checks = progress(CHECKS, len(CHECKS), "checking")
-        findings = [_finding(found, source) for run in checks for found in run(program, limit)]
+        findings = [
+            replace(each, at=place(each.at, source)) if isinstance(each.at, Location) else each
+            for run in checks
+            for each in run(program, limit)
+        ]
     sentences = sample_sentences(program.grammar, program.words, samples)
     return Check(program, findings, sentences, pronounced)
-
-
-def _finding(found: Found, source: Path | None) -> Finding:
-    at = place(found.at, source) if found.at else None
-    return Finding(found.kind, at, found.message, found.fix, found.examples)
-
-
-def _severity(finding: Finding) -> str:
-    return {"failed_expectation": "error", "incomplete": "note"}.get(finding.kind, "warning")
 
 
 def _word_lines(word: Pronounced) -> list[str]:

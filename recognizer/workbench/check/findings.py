@@ -1,7 +1,9 @@
 """Everything that `check` warns of."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Literal
+
+from msgspec import Struct
 
 from compilers.diagnostics import Location, Report
 from compilers.grammar.analysis.ambiguity import find_ambiguities
@@ -12,7 +14,7 @@ from compilers.phonology.graph import idle_rules
 from compilers.program import Program
 from recognizer.workbench.check.confusion import distinct, find_clashes, place_of
 from recognizer.workbench.check.expectations import failed_expectations
-from recognizer.workbench.check.notation import counted, meaning_text, quoted
+from recognizer.workbench.check.notation import Place, counted, meaning_text, quoted
 from recognizer.workbench.check.sentence_graph import SentenceGraph, acceptor_of
 
 Kind = Literal[
@@ -27,34 +29,44 @@ Kind = Literal[
 ]
 
 
-class Found(NamedTuple):
+class Finding(Struct, frozen=True):
     kind: Kind
-    at: Location | None
+    at: Location | Place | None  # a Place once it is in a report
     message: str
     fix: str = ""
     examples: tuple[str, ...] = ()
 
+    @property
+    def severity(self) -> str:
+        return {"failed_expectation": "error", "incomplete": "note"}.get(self.kind, "warning")
 
-def expectations(program: Program, limit: int) -> Iterator[Found]:
+    def lines(self) -> Iterator[str]:
+        yield f"{f'{self.at}: ' if self.at else ''}{self.severity}: {self.message}"
+        yield from (f"    {example}" for example in self.examples)
+        if self.fix:
+            yield f"    fix: {self.fix}"
+
+
+def expectations(program: Program, limit: int) -> Iterator[Finding]:
     for each, fault in failed_expectations(program):
-        yield Found("failed_expectation", each.at, fault)
+        yield Finding("failed_expectation", each.at, fault)
 
 
-def compiler_warnings(program: Program, limit: int) -> Iterator[Found]:
+def compiler_warnings(program: Program, limit: int) -> Iterator[Finding]:
     guesses = {(each.at, each.word) for each in program.pronunciations if each.origin == "guessed"}
     for each in program.warnings:
         word = each.message.partition("' is not in the dictionary")[0][1:]
         kind: Kind = "guessed_pronunciation" if (each.at, word) in guesses else "compiler_warning"
-        yield Found(kind, each.at, each.message, each.fix)
+        yield Finding(kind, each.at, each.message, each.fix)
 
 
-def unreachable_rules(program: Program, limit: int) -> Iterator[Found]:
+def unreachable_rules(program: Program, limit: int) -> Iterator[Finding]:
     for name, at in program.grammar.unreachable_rules:
         message = f"no sentence uses the grammar rule '{name}'"
-        yield Found("unreachable_rule", at, message, f"use it as <{name}>, or remove it")
+        yield Finding("unreachable_rule", at, message, f"use it as <{name}>, or remove it")
 
 
-def rules_that_never_fire(program: Program, limit: int) -> Iterator[Found]:
+def rules_that_never_fire(program: Program, limit: int) -> Iterator[Finding]:
     """The library's rules are for every grammar, so it is no fault if one is idle in this one."""
     grammars = {mark.at.file for mark in program.grammar.marks if isinstance(mark, Start)}
     own = [
@@ -68,10 +80,10 @@ def rules_that_never_fire(program: Program, limit: int) -> Iterator[Found]:
     for rule in idle_rules(acceptor, program.pronunciations, program.phonology, Report()):
         if rule in own:
             fix = "a context crosses a word boundary only at a #, and earlier rules apply first"
-            yield Found("idle_rule", rule.at, f"the rule '{rule.name}' fires in no sentence", fix)
+            yield Finding("idle_rule", rule.at, f"the rule '{rule.name}' fires in no sentence", fix)
 
 
-def ambiguities(program: Program, limit: int) -> Iterator[Found]:
+def ambiguities(program: Program, limit: int) -> Iterator[Finding]:
     if has_ngram(program):  # which gives no meanings
         return
     ambiguous = find_ambiguities(program.grammar, program.words, limit + 1)
@@ -82,14 +94,14 @@ def ambiguities(program: Program, limit: int) -> Iterator[Found]:
         message = f"{quoted(each.text)} has two meanings"
         fix = "reword one of them, or give the one that you mean the greater weight"
         examples = f"returned: {chosen}", f"also:     {other}"
-        yield Found("ambiguity", each.other.at, message, fix, examples)
+        yield Finding("ambiguity", each.other.at, message, fix, examples)
     if ambiguous.found[limit:]:
-        yield Found("incomplete", None, "more sentences are ambiguous; a higher limit shows them")
+        yield Finding("incomplete", None, "more sentences are ambiguous; a higher limit shows them")
     elif ambiguous.capped:
-        yield Found("incomplete", None, "the grammar is too intricate to find every ambiguity")
+        yield Finding("incomplete", None, "the grammar is too intricate to find every ambiguity")
 
 
-def confusable_phrases(program: Program, limit: int) -> Iterator[Found]:
+def confusable_phrases(program: Program, limit: int) -> Iterator[Finding]:
     clashes, complete = find_clashes(SentenceGraph(program))
     pairs = distinct(clashes)
     for pair in pairs[:limit]:
@@ -97,12 +109,12 @@ def confusable_phrases(program: Program, limit: int) -> Iterator[Found]:
             f"{each.text} -> {meaning_text(each.meaning)}".removesuffix(" -> ")
             for each in (pair.one, pair.other)
         )
-        yield Found("confusable", place_of(pair, program), str(pair), "", examples)
+        yield Finding("confusable", place_of(pair, program), str(pair), "", examples)
     if more := len(pairs[limit:]):
         message = f"a higher limit shows {counted(more, 'more pair')} of phrases that sound alike"
-        yield Found("incomplete", None, message)
+        yield Finding("incomplete", None, message)
     if not complete:
-        yield Found("incomplete", None, "the grammar is too large to find all that sounds alike")
+        yield Finding("incomplete", None, "the grammar is too large to find all that sounds alike")
 
 
 CHECKS = (

@@ -16,13 +16,13 @@ from compilers.grammar.analysis.parser import (
     Parser,
     Transition,
 )
+from compilers.grammar.analysis.search import Sentence
 from compilers.grammar.meaning import Grammar, Mark, Meaning, Start, interpret, spelling
 from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph
 from compilers.ngrams.graph import with_shared_words
 from compilers.ngrams.programs import has_ngram
 from compilers.program import Program
 
-Sentence = tuple[str, ...]  # entries of Program.words
 Arc = tuple[int, str]  # a state, and a word that leaves it
 
 

@@ -219,9 +219,6 @@ class _Reader:
                 return value, f"[{', '.join(value)}]"
             case tuple() if kind in (SettingType.PARAMETERS, SettingType.FEATURES):
                 return tuple(map(self._fingerprints.get, value)), f"[{', '.join(value)}]"
-            case tuple() if kind is SettingType.LABELS:
-                labels = tuple((name, self._members.get(name)) for name in value)
-                return labels, f"[{', '.join(value)}]"
             case float() if kind in WRITTEN_UNITS:
                 unit, scale = WRITTEN_UNITS[kind]
                 return value, f"{value * scale:.12g} {unit}".rstrip()

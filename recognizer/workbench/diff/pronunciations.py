@@ -9,14 +9,10 @@ from msgspec.structs import replace
 from compilers.diagnostics import Report
 from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
 from compilers.ngrams.programs import has_phone_ngram
-from compilers.phonology.composition import Arc, compose
-from compilers.phonology.conditions import Conditions
+from compilers.phonology.composition import Arc
 from compilers.phonology.declarations import Entry, Phonology, Rule
-from compilers.phonology.graph import MOST_ARCS
-from compilers.phonology.patterns import Alphabet, TooComplexError
-from compilers.phonology.rules import compile_rules
-from compilers.phonology.transducers import chain
-from compilers.phonology.word_trees import spell_out, word_forms
+from compilers.phonology.graph import MOST_ARCS, apply_rules
+from compilers.phonology.patterns import TooComplexError
 from compilers.program import Program
 from recognizer.workbench.check.notation import Notation, Place
 from recognizer.workbench.check.sentence_graph import acceptor_of
@@ -156,11 +152,7 @@ def _spoken_forms(
     acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology
 ) -> list[_Forms]:
     """For each entry, read off the graph that the rules make of the grammar."""
-    alphabet = Alphabet(phonology.phones, phonology.pause)
-    conditions = Conditions(entries, alphabet)
-    pauses = phonology.pause is not None
-    trees = spell_out(acceptor, word_forms(entries, conditions), pauses, MOST_ARCS)
-    composed = compose(trees, chain([conditions, compile_rules(phonology, Report())]), MOST_ARCS)
+    composed = apply_rules(acceptor, entries, phonology, Report())
     leaving: dict[int, list[Arc]] = {}
     for arc in composed.arcs:
         leaving.setdefault(arc.source, []).append(arc)
@@ -173,7 +165,7 @@ def _spoken_forms(
         node, said, fired = waiting.pop()
         for arc in leaving.get(node, ()):
             if arc.word >= len(RESERVED_WORDS):
-                phones = tuple([alphabet.names[symbol] for symbol in said])
+                phones = tuple([phonology.phones[symbol].name for symbol in said])
                 forms[arc.word - len(RESERVED_WORDS)].setdefault(phones, set()).add(
                     fired | arc.fired
                 )

@@ -80,12 +80,6 @@ def test_every_fault_is_reported_in_one_run():
     assert "b -> c -> b" in found[2].message
 
 
-def test_using_a_definition_that_did_not_parse_is_no_second_error():
-    report = Report()
-    check_definitions(define("feature a = mean(broken)"), report, unparsed=["broken"])
-    assert not report.errors
-
-
 def test_the_spec_sets_the_default_rate():
     band = "parameter high = energy(4500..9000 Hz)\n"
     assert errors(band)

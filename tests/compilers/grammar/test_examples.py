@@ -10,10 +10,9 @@ def test_samples_are_different_sentences_of_the_grammar():
         assert all(p.meaning(language, each.text) == each.meaning for each in samples)
 
 
-def test_the_seed_decides():
+def test_samples_are_the_same_each_time():
     language = p.build(p.number(1, 1000))
-    assert sample_sentences(*language, 5, seed=1) == sample_sentences(*language, 5, seed=1)
-    assert sample_sentences(*language, 5, seed=1) != sample_sentences(*language, 5, seed=2)
+    assert sample_sentences(*language, 5) == sample_sentences(*language, 5)
 
 
 def test_small_languages_are_given_whole():

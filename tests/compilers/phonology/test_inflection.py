@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.dictionary_expansion import expand
 from compilers.compile import compile_spec
 from compilers.diagnostics import Location, Report, SpecError
-from compilers.phonology.expansion import expand
 from compilers.phonology.lexicon import Lexicon
 from compilers.program_file import pack_program, unpack_program
 

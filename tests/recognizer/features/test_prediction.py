@@ -57,7 +57,8 @@ def test_only_the_covariance_method_can_be_unstable():
         lp.covariance_method(covariances),
     ]
     inside = [[np.abs(np.roots(row)).max() < 1 for row in each.predictor] for each in models]
-    assert [lp.is_stable(each.predictor).tolist() for each in models] == inside
+    stable = [(np.abs(lp.reflections(each.predictor)) < 1).all(axis=1) for each in models]
+    assert [each.tolist() for each in stable] == inside
     assert [all(each) for each in inside] == [True, True, False]
 
 

@@ -9,7 +9,6 @@ PERIOD = 160  # samples, so that the harmonics are 100 Hz apart
 POLE = 0.97 * np.exp(2j * np.pi * 1000 / 16000)
 PULSES = 0.01 * (np.arange(9600) % PERIOD == 0)
 VOWEL = Audio(scipy.signal.lfilter([1], np.poly([POLE, POLE.conj()]), PULSES).astype("f"), 16000)
-SMOOTHINGS = ["prediction", "cepstrum", "autocorrelation"]
 
 
 def spectrum(audio):
@@ -17,11 +16,8 @@ def spectrum(audio):
     return np.abs(np.fft.rfft(audio.samples[3200:6400] * np.hanning(3200))) ** 2
 
 
-@pytest.mark.parametrize("smoothing", SMOOTHINGS)
-def test_no_warp_changes_nothing(smoothing):
-    assert warp_envelope(VOWEL, bilinear(1), smoothing).samples == pytest.approx(
-        VOWEL.samples, abs=1e-6
-    )
+def test_no_warp_changes_nothing():
+    assert warp_envelope(VOWEL, bilinear(1)).samples == pytest.approx(VOWEL.samples, abs=1e-6)
 
 
 @pytest.mark.parametrize("factor", [0.8, 1.2])
@@ -32,12 +28,11 @@ def test_the_formant_moves_and_the_pitch_stays(factor):
     assert power[is_harmonic].sum() > 0.95 * power.sum()
 
 
-@pytest.mark.parametrize("smoothing", SMOOTHINGS)
-def test_any_rising_map_will_do(smoothing):
+def test_any_rising_map_will_do():
     def bend(frequency):
         return np.interp(frequency, [0, 1 / 8, 1], [0, 1 / 4, 1])
 
-    before, after = spectrum(VOWEL), spectrum(warp_envelope(VOWEL, bend, smoothing))
+    before, after = spectrum(VOWEL), spectrum(warp_envelope(VOWEL, bend))
     assert after[400] > 10 * before[400]
     assert after[200] < before[200] / 3
 
