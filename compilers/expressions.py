@@ -6,12 +6,12 @@ from msgspec import Struct
 
 from compilers.diagnostics import Location
 
-Unit = Literal["", "Hz", "ms", "dB", "%"]  # kHz and s are converted when parsed
+WrittenUnit = Literal["", "Hz", "ms", "dB", "%"]  # kHz and s are converted when parsed
 
 
 class Quantity(Struct, frozen=True, tag=True):
     value: float
-    unit: Unit
+    unit: WrittenUnit
     at: Location
 
 

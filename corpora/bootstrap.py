@@ -9,7 +9,7 @@ _CONFIDENCE, _RESAMPLES = 0.95, 2000
 
 
 @dataclass(frozen=True)
-class Change:
+class RateChange:
     """The new error rate less the old, so a gain is negative."""
 
     estimate: float
@@ -21,7 +21,7 @@ def paired_change(
     old_errors: Sequence[float],
     new_errors: Sequence[float],
     totals: Sequence[float] | None = None,
-) -> Change | None:
+) -> RateChange | None:
     """A percentile interval, from both systems' errors on the same recordings.
 
     `totals` gives each recording's chances of error, such as its words; the default is one.
@@ -40,4 +40,4 @@ def paired_change(
     draws = (generator.integers(len(sizes), size=len(sizes)) for _ in range(_RESAMPLES))
     changes = [differences[draw].sum() / sizes[draw].sum() for draw in draws]
     low, high = np.quantile(changes, [(1 - _CONFIDENCE) / 2, (1 + _CONFIDENCE) / 2])
-    return Change(float(differences.sum() / sizes.sum()), float(low), float(high))
+    return RateChange(float(differences.sum() / sizes.sum()), float(low), float(high))

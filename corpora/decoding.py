@@ -17,7 +17,7 @@ from corpora.containers import SMALLEST_PLACEHOLDER_SIZE, Container, identify
 from corpora.errors import AudioError, TooLongError, cause_of
 from corpora.samples import checked_peak, checked_rate
 
-Source = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+AudioSource = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 MAX_STREAM_BYTES = 4 << 30
 MAX_CONVERTED_SECONDS = 24 * 3600
@@ -63,7 +63,7 @@ class Decoder:
 
 
 @contextmanager
-def open_audio(source: Source, name: str, seconds: float | None) -> Iterator[Decoder]:
+def open_audio(source: AudioSource, name: str, seconds: float | None) -> Iterator[Decoder]:
     """`seconds` is how far into the audio the caller may read, if it knows."""
     with ExitStack() as cleanup:
         try:
@@ -73,7 +73,7 @@ def open_audio(source: Source, name: str, seconds: float | None) -> Iterator[Dec
         yield decoder
 
 
-def _prepare(source: Source, name: str, seconds: float | None, cleanup: ExitStack) -> Decoder:
+def _prepare(source: AudioSource, name: str, seconds: float | None, cleanup: ExitStack) -> Decoder:
     path = _as_plain_file(source, name, cleanup)
     container = _container_of(path, name)
     if container.blank_size_at is not None:
@@ -151,7 +151,7 @@ def _outlasts_estimate(mp3: Path) -> bool:
         return mp3.stat().st_size - file.tell() > _MP3_TRAILER_BYTES
 
 
-def _as_plain_file(source: Source, name: str, cleanup: ExitStack) -> Path:
+def _as_plain_file(source: AudioSource, name: str, cleanup: ExitStack) -> Path:
     if isinstance(source, bytes | bytearray | memoryview):
         return _spooled(io.BytesIO(source), name, cleanup)
     if not isinstance(source, str | os.PathLike):

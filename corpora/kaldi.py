@@ -10,7 +10,7 @@ from corpora.paths import FileFinder
 from corpora.recording import Recording
 from corpora.text_files import parse_seconds, read_text
 
-Table = dict[str, tuple[str, str]]  # id -> the rest of its line, and the line's place
+_Table = dict[str, tuple[str, str]]  # id -> the rest of its line, and the line's place
 
 
 def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
@@ -40,8 +40,8 @@ def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
     ]
 
 
-def _read_table(path: Path | None) -> Table:
-    table: Table = {}
+def _read_table(path: Path | None) -> _Table:
+    table: _Table = {}
     for number, line in numbered_lines(read_text(path) if path else ""):
         if line.startswith("#"):
             continue

@@ -44,7 +44,7 @@ def _choose(call: Arguments) -> Node:
 
 def _total(vector: Node) -> Node:
     unit = PLAIN if vector.unit.truth else vector.unit
-    return Node("sum", vector.scope, unit, (vector,), step=vector.step)
+    return Node("sum", vector.domain, unit, (vector,), step=vector.step)
 
 
 def _norm(call: Arguments) -> Node:

@@ -6,11 +6,11 @@ from typing import Protocol
 
 from compilers.diagnostics import LocatedError, Location, did_you_mean
 from compilers.expressions import Call, Expression, Items, Name, Range
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.units import DB, Unit
 
 
-class Names(Protocol):
+class Namespace(Protocol):
     """What a call needs from the definitions around it."""
 
     def resolve(self, expression: Expression) -> Node: ...
@@ -29,7 +29,7 @@ class Function:
 class Arguments:
     """A call's arguments by name. Reading one that has no default makes it required."""
 
-    def __init__(self, call: Call, function: Function, names: Names) -> None:
+    def __init__(self, call: Call, function: Function, names: Namespace) -> None:
         self.function, self.at, self.names = call.function, call.at, names
         self._example = f"write it like {function.example}"
         self._given: dict[str, Expression] = {}
@@ -67,8 +67,10 @@ class Arguments:
 
     def track(self, name: str = "track") -> Node:
         node = self.value(name)
-        if node.scope is not Scope.FRAME:
-            raise self.error(name, f"{self.function} needs a track, but this is {node.scope.value}")
+        if node.domain is not Domain.FRAME:
+            raise self.error(
+                name, f"{self.function} needs a track, but this is {node.domain.value}"
+            )
         return node
 
     def spectrum(self) -> Node:
@@ -114,11 +116,11 @@ class Arguments:
 
 
 def read_number(
-    names: Names, expression: Expression, what: str, unit: Unit, limits: tuple[float, float]
+    names: Namespace, expression: Expression, what: str, unit: Unit, limits: tuple[float, float]
 ) -> float:
     node = names.resolve(expression)
     if node.operation != "constant":
-        found = "a list" if node.scope is Scope.CONSTANT else node.scope.value
+        found = "a list" if node.domain is Domain.CONSTANT else node.domain.value
         raise LocatedError(expression.at, f"{what} must be one fixed number, not {found}")
     if node.unit != unit:
         message = f"{what} must be {unit.phrase}, but this is {node.unit.phrase}"

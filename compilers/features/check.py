@@ -16,7 +16,7 @@ from compilers.expressions import (
 )
 from compilers.features import algebra, detectors, filters, parameters, spectra, statistics
 from compilers.features.calls import Arguments, read_number
-from compilers.features.nodes import Node, Scope, constant
+from compilers.features.nodes import Domain, Node, constant
 from compilers.features.operators import join, operate
 from compilers.features.parameters import FRAMING
 from compilers.features.units import WRITTEN
@@ -154,22 +154,22 @@ class _Resolver:
 
 
 def _check_kind(definition: Definition, node: Node) -> None:
-    is_truth = node.unit.truth and node.width == 1 and node.scope is not Scope.FRAME
+    is_truth = node.unit.truth and node.width == 1 and node.domain is not Domain.FRAME
     if definition.kind == "condition" and not is_truth:
         found = "a vector" if node.width > 1 else node.unit.phrase
         raise LocatedError(
             definition.at,
             "a condition is true or false of a segment, "
-            f"but this is {node.scope.value if node.scope is Scope.FRAME else found}",
+            f"but this is {node.domain.value if node.domain is Domain.FRAME else found}",
             "compare a measurement, as in mean(track) > 0 dB",
         )
-    if definition.kind == "parameter" and node.scope is Scope.SEGMENT:
+    if definition.kind == "parameter" and node.domain is Domain.SEGMENT:
         raise LocatedError(
             definition.at,
             f"parameter '{definition.name}' measures a segment, but a parameter has none",
             "call it a feature, or measure the whole recording, as in maximum(track, utterance)",
         )
-    if definition.kind == "feature" and node.scope is Scope.FRAME:
+    if definition.kind == "feature" and node.domain is Domain.FRAME:
         raise LocatedError(
             definition.at,
             f"feature '{definition.name}' is a track, but a feature has one value for a segment",

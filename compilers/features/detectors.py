@@ -3,7 +3,7 @@
 from typing import Any
 
 from compilers.features.calls import Arguments, Function
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.operators import number_unit
 from compilers.features.units import MS, PLAIN, TRUTH
 
@@ -20,7 +20,7 @@ def _track(call: Arguments) -> Node:
 
 
 def _detector(operation: str, track: Node, **settings: Any) -> Node:
-    return Node(operation, Scope.FRAME, TRUTH, (track,), settings, step=track.step)
+    return Node(operation, Domain.FRAME, TRUTH, (track,), settings, step=track.step)
 
 
 def _regions(call: Arguments) -> Node:

@@ -13,7 +13,7 @@ from typing import Any
 from compilers.features.units import PLAIN, Unit
 
 
-class Scope(Enum):
+class Domain(Enum):
     """What a node has one value for. Each value is how an error message says it."""
 
     CONSTANT = "a constant"
@@ -25,7 +25,7 @@ class Scope(Enum):
 @dataclass(frozen=True, eq=False)
 class Node:
     operation: str
-    scope: Scope
+    domain: Domain
     unit: Unit = PLAIN
     inputs: tuple["Node", ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -61,4 +61,4 @@ def tidy(number: float) -> float:
 
 
 def constant(value: float, unit: Unit) -> Node:
-    return Node("constant", Scope.CONSTANT, unit, settings={"value": tidy(value)})
+    return Node("constant", Domain.CONSTANT, unit, settings={"value": tidy(value)})

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from compilers.diagnostics import LocatedError, Location
 from compilers.features.arithmetic import POINTWISE
-from compilers.features.nodes import Node, Scope, constant
+from compilers.features.nodes import Domain, Node, constant
 from compilers.features.units import PLAIN, TRUTH, Unit
 
 MAX_WIDTH = 8192
@@ -37,8 +37,8 @@ def operate(operator: str, operands: Sequence[Node], at: Location) -> Node:
 
 def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location) -> Node:
     """An operation on each column of each frame or segment. A scalar goes with every column."""
-    scope, step, inputs = _aligned(operands, at)
-    if scope is Scope.CONSTANT and all(each.operation == "constant" for each in inputs):
+    domain, step, inputs = _aligned(operands, at)
+    if domain is Domain.CONSTANT and all(each.operation == "constant" for each in inputs):
         _, function = POINTWISE[operation]
         return constant(float(function(*(each.settings["value"] for each in inputs))), unit)
     widths = sorted({each.width for each in inputs} - {1})
@@ -48,7 +48,7 @@ def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location
     if operation in _COMMUTATIVE:
         inputs = tuple(sorted(inputs, key=lambda each: each.fingerprint))
     width, spacing = max(widths, default=1), max(each.spacing for each in inputs)
-    return Node(operation, scope, unit, inputs, width=width, step=step, spacing=spacing)
+    return Node(operation, domain, unit, inputs, width=width, step=step, spacing=spacing)
 
 
 def join(items: Sequence[Node], at: Location) -> Node:
@@ -58,15 +58,15 @@ def join(items: Sequence[Node], at: Location) -> Node:
     if len(items) == 1:
         return items[0]
     unit = common_unit("a list", items, at)
-    scope, step, inputs = _aligned(items, at)
+    domain, step, inputs = _aligned(items, at)
     width = sum(each.width for each in inputs)
     if width > MAX_WIDTH:
         raise LocatedError(at, f"this list has {width} values, and the limit is {MAX_WIDTH}")
-    return Node("join", scope, unit, inputs, width=width, step=step)
+    return Node("join", domain, unit, inputs, width=width, step=step)
 
 
 def at_step(track: Node, step: float) -> Node:
-    if track.scope is not Scope.FRAME or track.step == step:
+    if track.domain is not Domain.FRAME or track.step == step:
         return track
     settings = {"old_step": track.step, "step": step}
     return replace(track, operation="resample", inputs=(track,), settings=settings, step=step)
@@ -104,15 +104,15 @@ def _literal(unit: Unit) -> str:
     return " ".join(factors).removeprefix("* 1 ")
 
 
-def _aligned(operands: Sequence[Node], at: Location) -> tuple[Scope, float, tuple[Node, ...]]:
+def _aligned(operands: Sequence[Node], at: Location) -> tuple[Domain, float, tuple[Node, ...]]:
     """The operands' joint scope and finest step, and the operands at that step."""
-    scopes = {each.scope for each in operands}
-    if {Scope.FRAME, Scope.SEGMENT} <= scopes:
+    domains = {each.domain for each in operands}
+    if {Domain.FRAME, Domain.SEGMENT} <= domains:
         raise LocatedError(
             at,
             "cannot combine a track with a measurement of a segment",
             "measure the track first, as in mean(track)",
         )
-    step = min((each.step for each in operands if each.scope is Scope.FRAME), default=0.0)
-    scope = max(scopes, key=list(Scope).index)
-    return scope, step, tuple(at_step(each, step) for each in operands)
+    step = min((each.step for each in operands if each.domain is Domain.FRAME), default=0.0)
+    domain = max(domains, key=list(Domain).index)
+    return domain, step, tuple(at_step(each, step) for each in operands)

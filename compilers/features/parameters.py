@@ -12,7 +12,7 @@ import numpy as np
 
 from compilers.expressions import Range
 from compilers.features.calls import Arguments, Function
-from compilers.features.nodes import Node, Scope, tidy
+from compilers.features.nodes import Domain, Node, tidy
 from compilers.features.units import DB, HZ, MS, PLAIN, Unit
 
 
@@ -45,8 +45,8 @@ def _window_samples(call: Arguments) -> int:
 
 def _from_audio(operation: str, call: Arguments, unit: Unit, **settings: Any) -> Node:
     settings |= {name: framing(call, name) for name in FRAMING}
-    audio = Node("audio", Scope.UTTERANCE, settings={"rate": settings["rate"]})
-    return Node(operation, Scope.FRAME, unit, (audio,), settings, step=settings["step"])
+    audio = Node("audio", Domain.UTTERANCE, settings={"rate": settings["rate"]})
+    return Node(operation, Domain.FRAME, unit, (audio,), settings, step=settings["step"])
 
 
 def _power(call: Arguments) -> Node:
@@ -63,7 +63,7 @@ def _across_frequency(
     operation: str, spectrum: Node, unit: Unit, width: int = 1, **settings: Any
 ) -> Node:
     settings["spacing"] = spectrum.spacing
-    return Node(operation, Scope.FRAME, unit, (spectrum,), settings, width, spectrum.step)
+    return Node(operation, Domain.FRAME, unit, (spectrum,), settings, width, spectrum.step)
 
 
 def _frequencies(call: Arguments, name: str) -> list[float]:
@@ -143,7 +143,7 @@ def _mel_spectrum(call: Arguments) -> Node:
 def _mel_cepstra(call: Arguments) -> Node:
     mel = _mel_spectrum(call)
     count = call.count("count", (1, mel.width))
-    return Node("cosine_transform", Scope.FRAME, DB, (mel,), {"count": count}, count, mel.step)
+    return Node("cosine_transform", Domain.FRAME, DB, (mel,), {"count": count}, count, mel.step)
 
 
 def _all_pole(call: Arguments) -> Node:
@@ -160,7 +160,7 @@ def _all_pole(call: Arguments) -> Node:
 
 
 def _of_all_pole(operation: str, model: Node, unit: Unit, width: int, **settings: Any) -> Node:
-    return Node(operation, Scope.FRAME, unit, (model,), settings, width, model.step)
+    return Node(operation, Domain.FRAME, unit, (model,), settings, width, model.step)
 
 
 def _lpc(call: Arguments) -> Node:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from compilers.expressions import Definition
 from compilers.features.arithmetic import POINTWISE
 from compilers.features.check import resolve_definitions
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.spans import Span
 
 _HEADER = """\
@@ -97,7 +97,7 @@ class _Writer:
         self._frames: dict[tuple[Span, float], str] = {}
 
     def define(self, node: Node) -> None:
-        if node.scope is not Scope.SEGMENT or node in self._scalars or node in self.rows:
+        if node.domain is not Domain.SEGMENT or node in self._scalars or node in self.rows:
             return
         for each in node.inputs:
             self.define(each)
@@ -152,7 +152,7 @@ class _Writer:
     def _column(self, node: Node, column: str) -> str:
         if node.operation == "constant":
             return repr(float(node.settings["value"]))
-        if node.scope is not Scope.SEGMENT:
+        if node.domain is not Domain.SEGMENT:
             return f"{self._input(node)}[0, {column if node.width > 1 else 0}]"
         return self._scalars[node] if node.width == 1 else f"vectors[{self.rows[node]}, {column}]"
 

@@ -3,7 +3,7 @@
 import math
 
 from compilers.features.calls import Arguments, Function
-from compilers.features.nodes import Node, Scope, tidy
+from compilers.features.nodes import Domain, Node, tidy
 from compilers.features.operators import at_step
 from compilers.features.units import DB, HZ, MS, PLAIN
 
@@ -19,14 +19,14 @@ def _distance(call: Arguments) -> Node:
             raise call.error(name, "the two spectra must have the same rate and points")
     step = min(each.step for each in spectra)
     inputs = tuple(at_step(each, step) for each in spectra)
-    return Node(call.function, Scope.FRAME, PLAIN, inputs, step=step)
+    return Node(call.function, Domain.FRAME, PLAIN, inputs, step=step)
 
 
 def _spectral_variation(call: Arguments) -> Node:
     spectrum = call.spectrum()
     window = call.number("window", MS, (2 * spectrum.step, 40 * spectrum.step))
     settings = {"reach": math.floor(tidy(window / spectrum.step / 2))}
-    return Node(call.function, Scope.FRAME, PLAIN, (spectrum,), settings, step=spectrum.step)
+    return Node(call.function, Domain.FRAME, PLAIN, (spectrum,), settings, step=spectrum.step)
 
 
 def _cosine_transform(call: Arguments) -> Node:
@@ -34,7 +34,7 @@ def _cosine_transform(call: Arguments) -> Node:
     if track.unit != DB:
         raise call.error("spectrum", "cosine_transform needs a spectrum in dB")
     count = call.count("count", (1, track.width))
-    return Node(call.function, Scope.FRAME, DB, (track,), {"count": count}, count, track.step)
+    return Node(call.function, Domain.FRAME, DB, (track,), {"count": count}, count, track.step)
 
 
 def _formants(call: Arguments) -> Node:
@@ -46,7 +46,7 @@ def _formants(call: Arguments) -> Node:
             raise call.error(name, f"{name} must be a range at least {spectrum.spacing:g} Hz wide")
     drop = call.number("drop", DB, (0, 200))
     settings = {"ranges": ranges, "drop": drop, "spacing": spectrum.spacing}
-    return Node(call.function, Scope.FRAME, HZ, (spectrum,), settings, len(ranges), spectrum.step)
+    return Node(call.function, Domain.FRAME, HZ, (spectrum,), settings, len(ranges), spectrum.step)
 
 
 FUNCTIONS = {

@@ -1,18 +1,18 @@
 """The functions that measure a track over a span."""
 
 from compilers.features.calls import Arguments, Function
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.operators import number_unit
 from compilers.features.spans import BARE, POINT_LABELS, SPAN_LABELS, Span, read_point, read_span
 from compilers.features.units import MS, PLAIN, Unit
 
 
-def _scope(span: Span) -> Scope:
-    return Scope.UTTERANCE if span.region == "utterance" else Scope.SEGMENT
+def _domain(span: Span) -> Domain:
+    return Domain.UTTERANCE if span.region == "utterance" else Domain.SEGMENT
 
 
 def _measured(operation: str, track: Node, unit: Unit, span: Span, **settings: float) -> Node:
-    return Node(operation, _scope(span), unit, (track,), {"span": span, **settings}, track.width)
+    return Node(operation, _domain(span), unit, (track,), {"span": span, **settings}, track.width)
 
 
 def _mean(call: Arguments) -> Node:
@@ -46,7 +46,7 @@ def _value(call: Arguments) -> Node:
 
 def _percentile(call: Arguments) -> Node:
     track, share, span = call.track(), call.number("share", PLAIN, (0, 1)), read_span(call)
-    if _scope(span) is not Scope.UTTERANCE:
+    if _domain(span) is not Domain.UTTERANCE:
         raise call.error("span", "a percentile can only be taken over the utterance")
     unit = number_unit("percentile", [track], call.at)
     return _measured("percentile", track, unit, span, share=share)
@@ -54,7 +54,7 @@ def _percentile(call: Arguments) -> Node:
 
 def _duration(call: Arguments) -> Node:
     span = read_span(call)
-    return Node("duration", _scope(span), MS, settings={"span": span})
+    return Node("duration", _domain(span), MS, settings={"span": span})
 
 
 _OF_TRACK = ("track", *BARE)

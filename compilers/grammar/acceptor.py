@@ -11,13 +11,13 @@ from collections import Counter
 from compilers.diagnostics import Diagnostic, SpecError
 from compilers.grammar.collector import collector_paused
 from compilers.grammar.meaning import Grammar, Start
-from compilers.grammar.threads import END, shortened_arcs, wordless_reach
+from compilers.grammar.threads import END, epsilon_closure, shortened_arcs
 from compilers.graphs import NONE, ArcRow, WordGraph, pack_graph
 
 # For each node, the cost of each (word, target). A final cost is that of (END, END).
-_Machine = list[dict[tuple[int, int], float]]
+_Automaton = list[dict[tuple[int, int], float]]
 
-_MOST_STEPS_TO_REMOVE_EMPTY_ARCS = 2_000_000
+_MOST_STEPS_TO_REMOVE_EPSILONS = 2_000_000
 # Determinizing can grow a graph exponentially, and with costs it may never end.
 _FREE_STEPS_TO_DETERMINIZE = 100_000
 _STEPS_TO_DETERMINIZE_PER_ARC = 10
@@ -30,21 +30,21 @@ def sentence_acceptor(grammar: Grammar) -> WordGraph:
 
     Raises SpecError if optional parts are so many that even a nondeterministic graph is too large.
     """
-    machine = _without_empty_arcs(grammar)
-    machine = _pushed(_determinized(machine) or machine)
-    return _merged(machine, _equivalence_classes(machine))
+    automaton = _without_epsilons(grammar)
+    automaton = _pushed(_determinized(automaton) or automaton)
+    return _merged(automaton, _equivalence_classes(automaton))
 
 
-def _without_empty_arcs(grammar: Grammar) -> _Machine:
+def _without_epsilons(grammar: Grammar) -> _Automaton:
     """Where empty arcs follow a word, copy whichever are fewer: the arcs before or after."""
     arcs = shortened_arcs(grammar.graph)
     spoken = [[arc for arc in out if arc[0] != NONE] for out in arcs]
-    empty = [[arc for arc in out if arc[0] == NONE] for out in arcs]
-    arrivals = Counter(arc[1] for out in spoken for arc in out)
+    epsilons = [[arc for arc in out if arc[0] == NONE] for out in arcs]
+    in_degree = Counter(arc[1] for out in spoken for arc in out)
     states: list[dict[int, float]] = []  # the nodes whose arcs a state has, each at a cost
     plain_state: dict[int, int] = {}
     landings: dict[int, list[tuple[int, float]]] = {END: [(END, 0.0)]}
-    steps_left = _MOST_STEPS_TO_REMOVE_EMPTY_ARCS
+    steps_left = _MOST_STEPS_TO_REMOVE_EPSILONS
 
     def plain(node: int) -> int:
         if node not in plain_state:
@@ -53,14 +53,16 @@ def _without_empty_arcs(grammar: Grammar) -> _Machine:
         return plain_state[node]
 
     def land(node: int) -> list[tuple[int, float]]:
-        if not empty[node]:
+        if not epsilons[node]:
             return [(plain(node), 0.0)]
-        reach = wordless_reach([(node, 0.0)], empty.__getitem__)
-        spend(len(reach))
-        reach = {each: cost for each, cost in reach.items() if spoken[each]}
-        if node != 0 and arrivals[node] * len(reach) <= sum(len(spoken[each]) for each in reach):
-            return [(plain(each), cost) for each, cost in reach.items()]
-        states.append(reach)
+        closure = epsilon_closure([(node, 0.0)], epsilons.__getitem__)
+        spend(len(closure))
+        closure = {each: cost for each, cost in closure.items() if spoken[each]}
+        if node != 0 and in_degree[node] * len(closure) <= sum(
+            len(spoken[each]) for each in closure
+        ):
+            return [(plain(each), cost) for each, cost in closure.items()]
+        states.append(closure)
         return [(len(states) - 1, 0.0)]
 
     def spend(amount: int) -> None:
@@ -70,7 +72,7 @@ def _without_empty_arcs(grammar: Grammar) -> _Machine:
             raise _too_many_optional_parts(grammar)
 
     land(0)
-    machine: _Machine = []
+    automaton: _Automaton = []
     for state in states:
         out: dict[tuple[int, int], float] = {}
         for node, before in state.items():
@@ -81,8 +83,8 @@ def _without_empty_arcs(grammar: Grammar) -> _Machine:
                     if (total := before + cost + after) < out.get((word, landing), math.inf):
                         out[word, landing] = total
         spend(len(out))
-        machine.append(out)
-    return machine
+        automaton.append(out)
+    return automaton
 
 
 def _too_many_optional_parts(grammar: Grammar) -> SpecError:
@@ -93,20 +95,22 @@ def _too_many_optional_parts(grammar: Grammar) -> SpecError:
     return SpecError(str(diagnostics[0]) if diagnostics else message, diagnostics)
 
 
-def _determinized(machine: _Machine) -> _Machine | None:
+def _determinized(automaton: _Automaton) -> _Automaton | None:
     """The subset construction, or None if it takes too many steps."""
-    steps_left = _FREE_STEPS_TO_DETERMINIZE + _STEPS_TO_DETERMINIZE_PER_ARC * sum(map(len, machine))
+    steps_left = _FREE_STEPS_TO_DETERMINIZE + _STEPS_TO_DETERMINIZE_PER_ARC * sum(
+        map(len, automaton)
+    )
     subsets: list[tuple[tuple[int, float], ...]] = [((0, 0.0),)]
     numbers = {subsets[0]: 0, ((END, 0.0),): END}
-    result: _Machine = []
+    result: _Automaton = []
     for subset in subsets:
         by_word: dict[int, dict[int, float]] = {}
-        for node, owed in subset:
-            steps_left -= len(machine[node])
-            for (word, target), cost in machine[node].items():
+        for node, residual in subset:
+            steps_left -= len(automaton[node])
+            for (word, target), cost in automaton[node].items():
                 reached = by_word.setdefault(word, {})
-                if owed + cost < reached.get(target, math.inf):
-                    reached[target] = owed + cost
+                if residual + cost < reached.get(target, math.inf):
+                    reached[target] = residual + cost
         if steps_left < 0:
             return None
         out = {}
@@ -121,12 +125,12 @@ def _determinized(machine: _Machine) -> _Machine | None:
     return result
 
 
-def _pushed(machine: _Machine) -> _Machine:
+def _pushed(automaton: _Automaton) -> _Automaton:
     """Charge each cost as early as it is certain, which also lets a beam search prune sooner."""
-    if not any(any(out.values()) for out in machine):
-        return machine
+    if not any(any(out.values()) for out in automaton):
+        return automaton
     incoming: dict[int, list[tuple[int, float]]] = {}
-    for node, out in enumerate(machine):
+    for node, out in enumerate(automaton):
         for (_, target), cost in out.items():
             incoming.setdefault(target, []).append((node, cost))
     to_end: dict[int, float] = {}
@@ -141,20 +145,20 @@ def _pushed(machine: _Machine) -> _Machine:
     to_end[END] = to_end.get(0, 0.0)
     return [
         {arc: cost + to_end[arc[1]] - to_end[node] for arc, cost in out.items() if arc[1] in to_end}
-        for node, out in enumerate(machine)
+        for node, out in enumerate(automaton)
     ]
 
 
-def _equivalence_classes(machine: _Machine) -> list[int]:
+def _equivalence_classes(automaton: _Automaton) -> list[int]:
     """Split classes until their members agree, looking again only where a target has moved."""
     sources: dict[int, list[int]] = {}
-    for node, out in enumerate(machine):
+    for node, out in enumerate(automaton):
         for _, target in out:
             sources.setdefault(target, []).append(node)
-    arcs = [[(*arc, _rounded(cost)) for arc, cost in out.items()] for out in machine]
-    class_of = [0] * len(machine)
-    sizes = [len(machine)]
-    unsettled = set(range(len(machine)))
+    arcs = [[(*arc, _rounded(cost)) for arc, cost in out.items()] for out in automaton]
+    class_of = [0] * len(automaton)
+    sizes = [len(automaton)]
+    unsettled = set(range(len(automaton)))
     while unsettled:
         splits: dict[int, dict[frozenset[tuple[int, int, float]], list[int]]] = {}
         for node in unsettled:
@@ -174,16 +178,16 @@ def _equivalence_classes(machine: _Machine) -> list[int]:
     return class_of
 
 
-def _merged(machine: _Machine, class_of: list[int]) -> WordGraph:
+def _merged(automaton: _Automaton, class_of: list[int]) -> WordGraph:
     """One node for each class, numbered breadth first in the order of the words."""
     members = [0]
     numbers = {class_of[0]: 0}
     rows: list[ArcRow] = []
     final_costs = []
     for source, member in enumerate(members):
-        final_costs.append(machine[member].get((END, END), math.inf))
+        final_costs.append(automaton[member].get((END, END), math.inf))
         out: dict[tuple[int, int], float] = {}
-        for (word, target), cost in sorted(machine[member].items()):
+        for (word, target), cost in sorted(automaton[member].items()):
             if word != END:
                 number = numbers.setdefault(class_of[target], len(members))
                 if number == len(members):

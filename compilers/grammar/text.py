@@ -44,7 +44,7 @@ class TextMatch(Struct, frozen=True):
         return f"word {self.matched + 1} is '{found}' where the grammar expects {wanted}"
 
 
-class _Reading(NamedTuple):
+class _WordMatch(NamedTuple):
     """A word that the text may hold, from some piece up to the piece `end`."""
 
     word: int
@@ -54,7 +54,7 @@ class _Reading(NamedTuple):
 
 _Place = tuple[int, int]  # piece of the text, node
 _Rank = tuple[int, int, float]  # pieces left to wildcards, edits, cost
-_Trails = dict[_Place, tuple[_Place | None, int]]  # the place before, and the word from there
+_Backpointers = dict[_Place, tuple[_Place | None, int]]  # the place before, and the word from there
 
 
 def match_text(grammar: Grammar, words: Sequence[str], text: str) -> TextMatch:
@@ -62,19 +62,19 @@ def match_text(grammar: Grammar, words: Sequence[str], text: str) -> TextMatch:
     vocabulary = _vocabulary(tuple(words))
     tokens = [token for token in text.split() if _pieces(token) or _pieces_of(token) in vocabulary]
     token_of = [index for index, token in enumerate(tokens) for _ in _pieces_of(token)]
-    readings = _readings(tokens, token_of, vocabulary, words)
-    trails = _search(grammar, readings)
-    if (end := (len(token_of), END)) in trails:
-        sentence = _sentence(trails, end)
+    matches = _word_matches(tokens, token_of, vocabulary, words)
+    backpointers = _search(grammar, matches)
+    if (end := (len(token_of), END)) in backpointers:
+        sentence = _sentence(backpointers, end)
         return TextMatch(tuple(tokens), len(tokens), sentence, interpret(grammar, words, sentence))
 
-    furthest = max(piece for piece, _ in trails)
-    places = [place for place in trails if place[0] == furthest and place[1] != END]
+    furthest = max(piece for piece, _ in backpointers)
+    places = [place for place in backpointers if place[0] == furthest and place[1] != END]
     following = {word for _, node in places for word in grammar.index.arcs_by_word(node)}
     return TextMatch(
         tuple(tokens),
         matched=[*token_of, len(tokens)][furthest],
-        sentence=_sentence(trails, places[0]),
+        sentence=_sentence(backpointers, places[0]),
         meaning=None,
         expected=tuple(sorted(spelling(words, word) for word in following - {NONE, END})),
         could_end=END in following,
@@ -104,15 +104,15 @@ def _vocabulary(words: tuple[str, ...]) -> dict[tuple[str, ...], list[int]]:
     return vocabulary
 
 
-def _readings(
+def _word_matches(
     tokens: list[str],
     token_of: list[int],
     vocabulary: dict[tuple[str, ...], list[int]],
     words: Sequence[str],
-) -> list[list[_Reading]]:
+) -> list[list[_WordMatch]]:
     pieces = tuple(piece for token in tokens for piece in _pieces_of(token))
     longest = max(map(len, vocabulary), default=0)
-    readings: list[list[_Reading]] = [[] for _ in pieces]
+    matches: list[list[_WordMatch]] = [[] for _ in pieces]
     for start, first in enumerate(token_of):
         for end in range(start + 1, len(pieces) + 1):
             last = token_of[end - 1]
@@ -121,50 +121,50 @@ def _readings(
             key = pieces[start:end] if last != first else ("".join(pieces[start:end]),)
             for word in vocabulary.get(key, ()):
                 edits = Levenshtein.distance(" ".join(tokens[first : last + 1]), words[word])
-                readings[start].append(_Reading(word, end, edits))
-    return readings
+                matches[start].append(_WordMatch(word, end, edits))
+    return matches
 
 
-def _search(grammar: Grammar, readings: list[list[_Reading]]) -> _Trails:
+def _search(grammar: Grammar, matches: list[list[_WordMatch]]) -> _Backpointers:
     """The best way to every place that the text can reach."""
-    trails: _Trails = {}
+    backpointers: _Backpointers = {}
     turn = itertools.count()
     queue: list[tuple[_Rank, int, _Place, _Place | None, int]] = [
         ((0, 0, 0), 0, (0, 0), None, NONE)
     ]
     while queue:
         rank, _, place, before, word = heapq.heappop(queue)
-        if place in trails:
+        if place in backpointers:
             continue
-        trails[place] = before, word
+        backpointers[place] = before, word
         if place[1] != END:
-            for word, after, extra in _steps(grammar, readings, place):
-                if after not in trails:
+            for word, after, extra in _steps(grammar, matches, place):
+                if after not in backpointers:
                     total = rank[0] + extra[0], rank[1] + extra[1], rank[2] + extra[2]
                     heapq.heappush(queue, (total, next(turn), after, place, word))
-    return trails
+    return backpointers
 
 
 def _steps(
-    grammar: Grammar, readings: list[list[_Reading]], place: _Place
+    grammar: Grammar, matches: list[list[_WordMatch]], place: _Place
 ) -> Iterator[tuple[int, _Place, _Rank]]:
     piece, node = place
     arcs = grammar.index.arcs_by_word(node)
-    options = [_Reading(NONE, piece, 0), _Reading(END, piece, 0)]
-    if piece < len(readings):
-        options += readings[piece]
+    options = [_WordMatch(NONE, piece, 0), _WordMatch(END, piece, 0)]
+    if piece < len(matches):
+        options += matches[piece]
     if WILDCARD in arcs:
-        options += [_Reading(WILDCARD, end, 0) for end in range(piece + 1, len(readings) + 1)]
+        options += [_WordMatch(WILDCARD, end, 0) for end in range(piece + 1, len(matches) + 1)]
     for word, end, edits in options:
         absorbed = end - piece if word == WILDCARD else 0
         for _, (_, target, cost, _) in arcs.get(word, ()):
             yield word, (end, target), (absorbed, edits, cost)
 
 
-def _sentence(trails: _Trails, place: _Place | None) -> tuple[int, ...]:
+def _sentence(backpointers: _Backpointers, place: _Place | None) -> tuple[int, ...]:
     backwards = []
     while place is not None:
-        place, word = trails[place]
+        place, word = backpointers[place]
         if word not in (NONE, END):
             backwards.append(word)
     return tuple(reversed(backwards))

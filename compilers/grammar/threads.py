@@ -16,19 +16,21 @@ END = -2
 
 # These are plain tuples because a long list makes them by the hundred thousand.
 Steps = tuple[int, ...]  # indices of marks, and NONE where the word falls among them
-Arc = tuple[int, int, float, Steps]  # word, target, cost, steps
+GrammarArc = tuple[int, int, float, Steps]  # word, target, cost, steps
 Thread = tuple[int, float]  # node, cost
-Move = tuple[int, float, int, Steps]  # node reached, cost, index of the thread that moved, steps
-ArcsFrom = Callable[[int], Iterable[Arc]]
+ThreadMove = tuple[
+    int, float, int, Steps
+]  # node reached, cost, index of the thread that moved, steps
+ArcsFrom = Callable[[int], Iterable[GrammarArc]]
 
 _LONGEST_SHORTCUT = 16
 
 
 def advance(
     threads: Sequence[Thread], arcs_from: ArcsFrom, weighted: bool
-) -> dict[int, list[Move]]:
+) -> dict[int, list[ThreadMove]]:
     """For each word that can come next, the moves that survive it, in the order written."""
-    survivors: dict[tuple[int, int], Move] = {}
+    survivors: dict[tuple[int, int], ThreadMove] = {}
     for word, move in _moves(threads, arcs_from, weighted):
         place = word, move[0]
         if place in survivors:
@@ -36,7 +38,7 @@ def advance(
                 continue
             del survivors[place]  # the cheaper move keeps its own, later, rank
         survivors[place] = move
-    by_word: dict[int, list[Move]] = {}
+    by_word: dict[int, list[ThreadMove]] = {}
     for (word, _), move in survivors.items():
         by_word.setdefault(word, []).append(move)
     return by_word
@@ -44,9 +46,9 @@ def advance(
 
 def _moves(
     threads: Sequence[Thread], arcs_from: ArcsFrom, weighted: bool
-) -> Iterator[tuple[int, Move]]:
+) -> Iterator[tuple[int, ThreadMove]]:
     """Depth first, which is the order written, along cheapest wordless paths to each word."""
-    cheapest = wordless_reach(threads, arcs_from) if weighted else None
+    cheapest = epsilon_closure(threads, arcs_from) if weighted else None
     seen = set()
     for origin, (node, cost) in enumerate(threads):
         if node in seen or (cheapest and cost > cheapest[node]):
@@ -70,7 +72,7 @@ def _moves(
                 stack.pop()
 
 
-def wordless_reach(threads: Iterable[Thread], arcs_from: ArcsFrom) -> dict[int, float]:
+def epsilon_closure(threads: Iterable[Thread], arcs_from: ArcsFrom) -> dict[int, float]:
     """The least cost of each node that the threads reach without a word."""
     queue = sorted((cost, node) for node, cost in threads)
     reached: dict[int, float] = {}
@@ -90,12 +92,12 @@ class ArcIndex:
     def __init__(self, graph: WordGraph) -> None:
         self.weighted = bool(graph.cost.any())
         self._graph = graph
-        self._nodes: dict[int, dict[int, list[tuple[int, Arc]]]] = {}
+        self._nodes: dict[int, dict[int, list[tuple[int, GrammarArc]]]] = {}
 
     def arcs_for(self, word: int) -> ArcsFrom:
         """A view of the graph with only the arcs that hold `word` or no word."""
 
-        def arcs_from(node: int) -> list[Arc]:
+        def arcs_from(node: int) -> list[GrammarArc]:
             by_word = self.arcs_by_word(node)
             ranked = by_word.get(NONE, [])
             if word != NONE and word in by_word:
@@ -104,27 +106,27 @@ class ArcIndex:
 
         return arcs_from
 
-    def arcs_by_word(self, node: int) -> dict[int, list[tuple[int, Arc]]]:
+    def arcs_by_word(self, node: int) -> dict[int, list[tuple[int, GrammarArc]]]:
         """A node's arcs, each with its rank in the order written."""
         if node not in self._nodes:
             graph = self._graph
             arcs = _unpack(graph, slice(graph.first_arc[node], graph.first_arc[node + 1]))
             if (cost := float(graph.final_cost[node])) < math.inf:
                 arcs.append((END, END, cost, ()))
-            by_word: dict[int, list[tuple[int, Arc]]] = {}
+            by_word: dict[int, list[tuple[int, GrammarArc]]] = {}
             for rank, arc in enumerate(arcs):
                 by_word.setdefault(arc[0], []).append((rank, arc))
             self._nodes[node] = by_word
         return self._nodes[node]
 
 
-def shortened_arcs(graph: WordGraph) -> list[list[Arc]]:
+def shortened_arcs(graph: WordGraph) -> list[list[GrammarArc]]:
     """Every node's arcs, each continued through the wordless arcs that must follow it.
 
     The entries of a list then meet at one node straight after their last word, whatever their
     values, so an algorithm looks at what follows the list only once.
     """
-    arcs: list[list[Arc]] = [[] for _ in range(len(graph.final_cost))]
+    arcs: list[list[GrammarArc]] = [[] for _ in range(len(graph.final_cost))]
     for source, arc in zip(arc_sources(graph).tolist(), _unpack(graph, slice(None)), strict=True):
         arcs[source].append(arc)
     for node, cost in enumerate(graph.final_cost.tolist()):
@@ -132,7 +134,7 @@ def shortened_arcs(graph: WordGraph) -> list[list[Arc]]:
             arcs[node].append((END, END, cost, ()))
     forced = {node: out[0] for node, out in enumerate(arcs) if len(out) == 1 and out[0][0] == NONE}
 
-    def shortened(arc: Arc) -> Arc:
+    def shortened(arc: GrammarArc) -> GrammarArc:
         word, target, cost, steps = arc
         for _ in range(_LONGEST_SHORTCUT):
             if target not in forced:
@@ -148,7 +150,7 @@ def shortened_arcs(graph: WordGraph) -> list[list[Arc]]:
     return arcs
 
 
-def _unpack(graph: WordGraph, span: slice) -> list[Arc]:
+def _unpack(graph: WordGraph, span: slice) -> list[GrammarArc]:
     columns = (array[span].tolist() for array in (graph.word, graph.target, graph.cost, graph.mark))
     return [
         (word, target, cost, (NONE,) if word != NONE else (mark,) if mark != NONE else ())

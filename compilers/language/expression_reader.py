@@ -6,11 +6,11 @@ from lark import Token
 
 from compilers import expressions
 from compilers.diagnostics import Location
-from compilers.expressions import Argument, Expression, Name, Quantity, Unit
+from compilers.expressions import Argument, Expression, Name, Quantity, WrittenUnit
 from compilers.language import literals
 from compilers.language.parsing import Reader
 
-_UNITS: dict[str, tuple[Unit, float]] = {
+_UNITS: dict[str, tuple[WrittenUnit, float]] = {
     "": ("", 1),
     "hz": ("Hz", 1),
     "khz": ("Hz", 1000),

@@ -18,7 +18,7 @@ from compilers.language.parsing import Fragment
 from compilers.language.sound_reader import SoundReader, positive_weight, single_word
 from compilers.language.sources import Sources
 from compilers.language.spec_syntax import SPEC
-from compilers.language.yaml_files import Items, Node, Pairs, Scalar
+from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
 
 _HEADINGS = {
     "word": ("word", "words", "spelling"),
@@ -99,20 +99,20 @@ def _variants(line: _Line, report: Report) -> tuple[PronunciationText, ...]:
     return tuple(replace(variant, weight=weight) for variant in variants)
 
 
-def _fragment(scalar: Scalar) -> Fragment:
+def _fragment(scalar: YamlScalar) -> Fragment:
     return Fragment(scalar.text, replace(scalar.at, column=scalar.at.column + scalar.quoted))
 
 
-def _pairs(root: Node, form: str) -> tuple[tuple[Scalar, Node], ...]:
-    if not isinstance(root, Pairs):
+def _pairs(root: YamlNode, form: str) -> tuple[tuple[YamlScalar, YamlNode], ...]:
+    if not isinstance(root, YamlMap):
         raise LocatedError(root.at, "expected a mapping here", f"write lines of {form}")
     return root.pairs
 
 
-def _plain(node: Node) -> Any:
+def _plain(node: YamlNode) -> Any:
     match node:
-        case Items():
+        case YamlList():
             return [_plain(item) for item in node.items]
-        case Pairs():
+        case YamlMap():
             return {key.text: _plain(value) for key, value in node.pairs}
     return node.value

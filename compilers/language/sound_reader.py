@@ -28,8 +28,8 @@ from compilers.language.expression_reader import ExpressionReader, WrittenQuanti
 from compilers.phonology.declarations import Ending
 from compilers.productions import EDGE, Production, terms
 
-Names = tuple[Name, ...]
-Positions = tuple[PositionText, ...]
+_Names = tuple[Name, ...]
+_Positions = tuple[PositionText, ...]
 
 _BOUNDARY = PositionText(boundary=True)
 _AFTER_ROOT = ((), (_BOUNDARY,))  # `/ vowel _` and `after vowel`
@@ -37,22 +37,22 @@ _EVEN_CHANCE = 0.5
 
 
 class SoundReader(ExpressionReader):
-    def names(self, _: Location, *names: Name) -> Names:
+    def names(self, _: Location, *names: Name) -> _Names:
         return names
 
     phone_string = names
 
-    def sound(self, _: Location, *tokens: Token) -> Names:
+    def sound(self, _: Location, *tokens: Token) -> _Names:
         return tuple(self.name(self.at(token), token) for token in tokens)
 
-    def phones(self, _: Location, names: Names) -> list[Declaration]:
+    def phones(self, _: Location, names: _Names) -> list[Declaration]:
         return [Declaration("phone", name.name, name, name.at) for name in names]
 
     def allophone(self, _: Location, name: Name, unit: Name) -> Declaration:
         return Declaration("phone", name.name, unit, name.at)
 
     def phone_class(
-        self, _: Location, name: Name, members: Names, excepted: Names | None
+        self, _: Location, name: Name, members: _Names, excepted: _Names | None
     ) -> Declaration:
         return Declaration("class", name.name, ClassText(members, excepted or ()), name.at)
 
@@ -75,7 +75,7 @@ class SoundReader(ExpressionReader):
         return variants
 
     def pronunciation(
-        self, at: Location, phones: Names, *extras: ContextText | float
+        self, at: Location, phones: _Names, *extras: ContextText | float
     ) -> PronunciationText:
         contexts = [each for each in extras if isinstance(each, ContextText)]
         lefts = [each.left for each in contexts if each.left] or [()]
@@ -86,10 +86,10 @@ class SoundReader(ExpressionReader):
             raise LocatedError(at, message, "for either of two, write: before (vowel | HH)")
         return PronunciationText(phones, weights[0], ContextText(lefts[0], rights[0]))
 
-    def before(self, _: Location, sounds: Names) -> ContextText:
+    def before(self, _: Location, sounds: _Names) -> ContextText:
         return ContextText(right=(_BOUNDARY, PositionText(sounds)))
 
-    def after(self, _: Location, sounds: Names) -> ContextText:
+    def after(self, _: Location, sounds: _Names) -> ContextText:
         return ContextText(left=(PositionText(sounds), _BOUNDARY))
 
     def weight(self, at: Location, weight: float) -> float:
@@ -120,8 +120,8 @@ class SoundReader(ExpressionReader):
         self,
         _: Location,
         name: Token,
-        focus: Positions,
-        output: Names,
+        focus: _Positions,
+        output: _Names,
         context: ContextText | None,
         probability: float | None,
     ) -> Declaration:
@@ -153,7 +153,7 @@ class SoundReader(ExpressionReader):
     def duration(
         self,
         at: Location,
-        sounds: Names,
+        sounds: _Names,
         low: WrittenQuantity | None,
         high: WrittenQuantity | None,
         context: ContextText | None,
@@ -166,13 +166,13 @@ class SoundReader(ExpressionReader):
         return description, DurationText(sounds, context, shortest, longest, None)
 
     def placement(
-        self, _: Location, keyword: Token, sounds: Names, context: ContextText
+        self, _: Location, keyword: Token, sounds: _Names, context: ContextText
     ) -> tuple[str, ContextConstraintText]:
         description = _describe(keyword, sounds, context)
         return description, ContextConstraintText(sounds, context, keyword == "only", None)
 
     def measured(
-        self, _: Location, sounds: Names, context: ContextText | None, condition: Expression
+        self, _: Location, sounds: _Names, context: ContextText | None, condition: Expression
     ) -> tuple[str, FeatureConstraintText]:
         context = context or ContextText()
         description = _describe("condition on", sounds, context)
@@ -200,7 +200,7 @@ class SoundReader(ExpressionReader):
         return Declaration("production", str(name), production, at)
 
     def spell(
-        self, at: Location, focus: Positions, quoted: Token, context: ContextText | None
+        self, at: Location, focus: _Positions, quoted: Token, context: ContextText | None
     ) -> Declaration:
         text, context = literals.unquote(quoted), context or ContextText()
         if any(each.boundary or each.optional for each in focus):
@@ -211,10 +211,12 @@ class SoundReader(ExpressionReader):
         name = " ".join([*map(_spell, focus), *_context_parts(context)])
         return Declaration("spell", name, SpellText(focus, text, context), at)
 
-    def context(self, _: Location, left: Positions | None, right: Positions | None) -> ContextText:
+    def context(
+        self, _: Location, left: _Positions | None, right: _Positions | None
+    ) -> ContextText:
         return ContextText(left or (), right or ())
 
-    def positions(self, _: Location, *positions: PositionText) -> Positions:
+    def positions(self, _: Location, *positions: PositionText) -> _Positions:
         return positions
 
     def optional_position(self, _: Location, position: PositionText) -> PositionText:
@@ -240,7 +242,7 @@ def positive_weight(weight: float, at: Location) -> float:
     return weight
 
 
-def _neighbour(side: Positions, at: Location) -> tuple[str, ...]:
+def _neighbour(side: _Positions, at: Location) -> tuple[str, ...]:
     if len(side) > 1 or any(position.optional for position in side):
         message = "a production sees just one neighbour on each side"
         raise LocatedError(at, message, "write its context like / (vowel | #) _ vowel")
@@ -260,7 +262,7 @@ def _seconds(end: WrittenQuantity | None, other_end: WrittenQuantity | None) -> 
     return quantity.value / 1000
 
 
-def _describe(keyword: str, sounds: Names, context: ContextText) -> str:
+def _describe(keyword: str, sounds: _Names, context: ContextText) -> str:
     """The name of a constraint that has none: what it is about, without its numbers."""
     return " ".join([keyword, _spell(PositionText(sounds)), *_context_parts(context)])
 

@@ -7,7 +7,7 @@ from compilers.diagnostics import LocatedError, Location
 from compilers.grammar.rules import Output, Pattern, SlotValue
 from compilers.language import csv_files, literals, yaml_files
 from compilers.language.sources import Sources
-from compilers.language.yaml_files import Items, Node, Pairs, Scalar
+from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
 
 _HEADINGS = {
     "phrase": (
@@ -101,11 +101,11 @@ def _from_csv(
         yield _Listed(record["phrase"].text, record["phrase"].start, value, weight)
 
 
-def _from_yaml(root: Node) -> Iterator[_Listed]:
-    if isinstance(root, Scalar):
+def _from_yaml(root: YamlNode) -> Iterator[_Listed]:
+    if isinstance(root, YamlScalar):
         raise LocatedError(root.at, "expected a list of phrases", "start each line with '- '")
-    for item in root.items if isinstance(root, Items) else (root,):
-        if not isinstance(item, Pairs):
+    for item in root.items if isinstance(root, YamlList) else (root,):
+        if not isinstance(item, YamlMap):
             phrase = yaml_files.scalar(item, "a phrase")
             yield _Listed(phrase.text, phrase.at)
         elif item is not root and any(key.text == "phrase" for key, _ in item.pairs):
@@ -114,7 +114,7 @@ def _from_yaml(root: Node) -> Iterator[_Listed]:
             yield from (_Listed(key.text, key.at, _value(value)) for key, value in item.pairs)
 
 
-def _from_fields(item: Pairs) -> Iterator[_Listed]:
+def _from_fields(item: YamlMap) -> Iterator[_Listed]:
     for key, _ in item.pairs:
         if key.text not in _HEADINGS:
             raise LocatedError(key.at, f"unknown field '{key.text}'", "use phrase, value or weight")
@@ -127,8 +127,8 @@ def _from_fields(item: Pairs) -> Iterator[_Listed]:
         yield _Listed(phrase.text, phrase.at, value, weight)
 
 
-def _value(node: Node) -> SlotValue | None:
-    if not isinstance(node, Scalar):
+def _value(node: YamlNode) -> SlotValue | None:
+    if not isinstance(node, YamlScalar):
         fix = "for several phrases with one value, write: - {phrase: [a, b], value: x}"
         raise LocatedError(node.at, "expected one output value here", fix)
     return node.value

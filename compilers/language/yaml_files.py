@@ -18,7 +18,7 @@ SUFFIXES = (".yaml", ".yml", ".json")
 _NOTHING = ("", "~", "null", "Null", "NULL")
 
 
-class Scalar(Struct, frozen=True):
+class YamlScalar(Struct, frozen=True):
     text: str
     quoted: bool
     at: Location
@@ -35,20 +35,20 @@ class Scalar(Struct, frozen=True):
         return self.text if self.quoted else literals.bare_value(self.text)
 
 
-class Items(Struct, frozen=True):
-    items: tuple["Node", ...]
+class YamlList(Struct, frozen=True):
+    items: tuple["YamlNode", ...]
     at: Location
 
 
-class Pairs(Struct, frozen=True):
-    pairs: tuple[tuple[Scalar, "Node"], ...]
+class YamlMap(Struct, frozen=True):
+    pairs: tuple[tuple[YamlScalar, "YamlNode"], ...]
     at: Location
 
 
-Node = Scalar | Items | Pairs
+YamlNode = YamlScalar | YamlList | YamlMap
 
 
-def read_yaml(file: str, at: Location, sources: Sources) -> Node | None:
+def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
     """None after an error."""
     text = sources.text(file, at)
     if text is None:
@@ -62,19 +62,19 @@ def read_yaml(file: str, at: Location, sources: Sources) -> Node | None:
     return None
 
 
-def scalar(node: Node, what: str) -> Scalar:
-    if not isinstance(node, Scalar) or node.is_null:
+def scalar(node: YamlNode, what: str) -> YamlScalar:
+    if not isinstance(node, YamlScalar) or node.is_null:
         raise LocatedError(node.at, f"expected {what} here")
     return node
 
 
-def one_or_more(node: Node, what: str) -> list[Scalar]:
-    items = node.items if isinstance(node, Items) and node.items else (node,)
+def one_or_more(node: YamlNode, what: str) -> list[YamlScalar]:
+    items = node.items if isinstance(node, YamlList) and node.items else (node,)
     return [scalar(item, what) for item in items]
 
 
 @functools.lru_cache(maxsize=8)  # the library's files, on every recompile
-def _parse(text: str, file: str) -> Node:
+def _parse(text: str, file: str) -> YamlNode:
     try:
         with warnings.catch_warnings(action="ignore"):
             return _Composer(YAML(typ="safe", pure=True).parse(text), file).document()
@@ -93,21 +93,21 @@ class _Composer:
     def __init__(self, stream: Iterator[Any], file: str) -> None:
         self._stream = stream
         self._file = file
-        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._anchors: dict[str, tuple[YamlNode, int]] = {}
         self._size = 0
 
-    def document(self) -> Node:
+    def document(self) -> YamlNode:
         roots = [
             self._node(next(self._stream), 0)
             for event in self._stream
             if isinstance(event, events.DocumentStartEvent)
         ]
-        roots = [root for root in roots if not (isinstance(root, Scalar) and root.is_null)]
+        roots = [root for root in roots if not (isinstance(root, YamlScalar) and root.is_null)]
         if len(roots) > 1:
             raise LocatedError(roots[1].at, "a second YAML document starts here", "remove '---'")
-        return roots[0] if roots else Pairs((), Location(self._file, 1))
+        return roots[0] if roots else YamlMap((), Location(self._file, 1))
 
-    def _node(self, event: Any, depth: int) -> Node:
+    def _node(self, event: Any, depth: int) -> YamlNode:
         at = Location(self._file, event.start_mark.line + 1, event.start_mark.column + 1)
         if depth > limits.NESTING:
             raise LocatedError(at, f"this nests more than {limits.NESTING} deep")
@@ -115,26 +115,26 @@ class _Composer:
             return self._alias(event.anchor, at)
         size_before = self._size
         self._size += 1 + len(getattr(event, "value", ""))
-        node: Node
+        node: YamlNode
         if isinstance(event, events.ScalarEvent):
-            node = Scalar(_printable(event.value, at), event.style is not None, at)
+            node = YamlScalar(_printable(event.value, at), event.style is not None, at)
         elif isinstance(event, events.SequenceStartEvent):
-            node = Items(self._children(depth), at)
+            node = YamlList(self._children(depth), at)
         else:
             children = self._children(depth)
             keys = [_key(child) for child in children[::2]]
-            node = Pairs(tuple(zip(keys, children[1::2], strict=True)), at)
+            node = YamlMap(tuple(zip(keys, children[1::2], strict=True)), at)
         if event.anchor:
             self._anchors[event.anchor] = node, self._size - size_before
         return node
 
-    def _children(self, depth: int) -> tuple[Node, ...]:
+    def _children(self, depth: int) -> tuple[YamlNode, ...]:
         children = []
         while not isinstance(event := next(self._stream), events.CollectionEndEvent):
             children.append(self._node(event, depth + 1))
         return tuple(children)
 
-    def _alias(self, anchor: str, at: Location) -> Node:
+    def _alias(self, anchor: str, at: Location) -> YamlNode:
         if anchor not in self._anchors:
             raise LocatedError(at, f"no anchor '&{anchor}' is complete here", "quote the text")
         node, size = self._anchors[anchor]
@@ -144,8 +144,8 @@ class _Composer:
         return node
 
 
-def _key(node: Node) -> Scalar:
-    if not isinstance(node, Scalar):
+def _key(node: YamlNode) -> YamlScalar:
+    if not isinstance(node, YamlScalar):
         raise LocatedError(node.at, "a key must be plain text")
     return node
 

@@ -32,7 +32,7 @@ def history_graph(
     words = sorted({word_of[arc[0]] for out in arcs.values() for arc in out if arc[0]})
     number = {word: index for index, word in enumerate(words, first_word)}
     node = {history: index for index, history in enumerate(arcs)}
-    paid = _prepayments(arcs, final)
+    potential = _potentials(arcs, final)
 
     def charged(cost: float) -> float:
         return weight * max(cost, 0.0) if cost < math.inf else cost
@@ -43,12 +43,12 @@ def history_graph(
             node[target],
             number[word_of[token]] if token else NONE,
             NONE,
-            charged(cost + paid[target] - paid[source]),
+            charged(cost + potential[target] - potential[source]),
         )
         for source, out in arcs.items()
         for token, target, cost in out
     ]
-    final_cost = [charged(final[each] - paid[each]) for each in arcs]
+    final_cost = [charged(final[each] - potential[each]) for each in arcs]
     return tuple(words), pack_graph(WordGraph, rows, final_cost)
 
 
@@ -122,7 +122,7 @@ def _final_costs(model: NgramModel, arcs: Mapping[Ngram, list[_Arc]]) -> dict[Ng
     return final | {(): math.inf, (BEGIN,): math.inf}
 
 
-def _prepayments(
+def _potentials(
     arcs: Mapping[Ngram, list[_Arc]], final: Mapping[Ngram, float]
 ) -> dict[Ngram, float]:
     """What to charge on the way into each history, and that much less on every way out.
@@ -136,10 +136,10 @@ def _prepayments(
     for history in shortest_first:
         ways = (cost if token else cost + least[target] for token, target, cost in arcs[history])
         least[history] = min([final[history], *ways])
-    paid = dict.fromkeys(arcs, 0.0)
+    potential = dict.fromkeys(arcs, 0.0)
     for history in reversed(shortest_first):
-        paid[history] = max(0.0, min(paid[history], least[history]))
+        potential[history] = max(0.0, min(potential[history], least[history]))
         for token, target, cost in arcs[history]:
             if token is None:
-                paid[target] = max(paid[target], paid[history] - cost)
-    return paid
+                potential[target] = max(potential[target], potential[history] - cost)
+    return potential

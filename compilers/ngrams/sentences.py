@@ -17,17 +17,17 @@ _COMMENTS = ("# ", "//")
 _TRANSCRIPT_FIELDS = ("text", "transcript", "transcription", "sentence")
 
 
-class Sentence(NamedTuple):
+class TextLine(NamedTuple):
     line: int
     words: list[str]
 
 
-def read_sentences(text: str) -> list[Sentence]:
+def read_sentences(text: str) -> list[TextLine]:
     """One for each line with a word on it. Lines of JSON are a manifest's."""
     lines = [each for each in numbered_lines(text) if not each[1].startswith(_COMMENTS)]
     if any(_JSON.match(line) for _, line in lines):
         lines = [(number, _transcript(line, number)) for number, line in lines]
-    return [Sentence(number, words) for number, line in lines if (words := words_of(line))]
+    return [TextLine(number, words) for number, line in lines if (words := words_of(line))]
 
 
 def words_of(line: str) -> list[str]:

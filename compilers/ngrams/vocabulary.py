@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from compilers.diagnostics import Diagnostic, Location, Report
 from compilers.ngrams.model import NgramError
-from compilers.ngrams.sentences import Sentence
+from compilers.ngrams.sentences import TextLine
 from compilers.phonology.declarations import STRESS_DIGITS, Entry, Phonology, Pronunciation
 from compilers.phonology.lexicon import Lexicon
 
@@ -61,13 +61,13 @@ def phone_entries(
 
 
 def as_phones(
-    sentences: Sequence[Sentence], file: str, lexicon: Lexicon, report: Report
-) -> list[Sentence]:
+    sentences: Sequence[TextLine], file: str, lexicon: Lexicon, report: Report
+) -> list[TextLine]:
     """Each word by its likeliest pronunciation, unless the text is phones already."""
     phones = {phone.name for phone in lexicon.phonology.phones}
     if all(word.rstrip(STRESS_DIGITS) in phones for each in sentences for word in each.words):
         return [
-            Sentence(line, [word.rstrip(STRESS_DIGITS) for word in words])
+            TextLine(line, [word.rstrip(STRESS_DIGITS) for word in words])
             for line, words in sentences
         ]
     sentences = in_lower_case(sentences)
@@ -76,16 +76,16 @@ def as_phones(
         for word, entry in word_entries(first_uses(sentences, file), lexicon, report).items()
     }
     return [
-        Sentence(line, [phone for word in words for phone in said.get(word, ())])
+        TextLine(line, [phone for word in words for phone in said.get(word, ())])
         for line, words in sentences
     ]
 
 
-def in_lower_case(sentences: Sequence[Sentence]) -> list[Sentence]:
-    return [Sentence(line, [word.lower() for word in words]) for line, words in sentences]
+def in_lower_case(sentences: Sequence[TextLine]) -> list[TextLine]:
+    return [TextLine(line, [word.lower() for word in words]) for line, words in sentences]
 
 
-def first_uses(sentences: Sequence[Sentence], file: str) -> dict[str, Location]:
+def first_uses(sentences: Sequence[TextLine], file: str) -> dict[str, Location]:
     lines: dict[str, int] = {}
     for line, words in sentences:
         for word in words:

@@ -11,7 +11,7 @@ from compilers.phonology.transducers import Move, State, Transducer
 from compilers.phonology.word_trees import SymbolGraph
 
 
-class Arc(NamedTuple):
+class ComposedArc(NamedTuple):
     source: int
     target: int
     symbol: int | None
@@ -23,7 +23,7 @@ class Arc(NamedTuple):
 class Composed(NamedTuple):
     """Node 0 is the start, and no arc enters it."""
 
-    arcs: list[Arc]
+    arcs: list[ComposedArc]
     final_cost: dict[int, float]
 
 
@@ -33,7 +33,7 @@ def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Compo
 
 
 def _explore(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Composed:
-    arcs: list[Arc] = []
+    arcs: list[ComposedArc] = []
     final_cost = {}
     number: dict[tuple[int, State], int] = {}
     waiting = [(0, transducer.start, 0)]
@@ -51,9 +51,11 @@ def _explore(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Comp
                     size += 1
                 here, due = source, cost + extra
                 for inserted in output[:-1]:
-                    arcs.append(Arc(here, size, inserted, NONE, due, fired))
+                    arcs.append(ComposedArc(here, size, inserted, NONE, due, fired))
                     here, due, size = size, 0.0, size + 1
-                arcs.append(Arc(here, target, output[-1] if output else None, word, due, fired))
+                arcs.append(
+                    ComposedArc(here, target, output[-1] if output else None, word, due, fired)
+                )
         if len(arcs) > most_arcs:
             raise TooComplexError
     return Composed(arcs, final_cost)

@@ -15,22 +15,24 @@ from compilers.phonology.patterns import (
     FIRST_GUARD,
     PAUSE_SOUND,
     Alphabet,
-    Pattern,
+    SymbolPattern,
     begun_at_start,
     is_matched,
     look_behind,
     remainder,
 )
 from compilers.phonology.transducers import (
+    Lookahead,
     Move,
     Transducer,
-    Watch,
-    advance_watches,
+    advance_lookaheads,
     require,
-    settle_watches,
+    settle_lookaheads,
 )
 
-_Key = tuple[tuple[Pattern, ...], tuple[Watch, ...]]  # begun left contexts, awaited right ones
+_Key = tuple[
+    tuple[SymbolPattern, ...], tuple[Lookahead, ...]
+]  # begun left contexts, awaited right ones
 
 
 class Conditions(Transducer):
@@ -55,19 +57,21 @@ class Conditions(Transducer):
         return symbols
 
     def moves(self, key: _Key, symbol: int) -> list[Move]:
-        begun, watches = key
+        begun, lookaheads = key
         if symbol in self._left_of:
             holds = is_matched(begun[self._left_of[symbol]])
             return [Move((), self.state(key), 0.0, 0)] if holds else []
         if symbol in self._right_of:
-            watches = (*watches, require(self._right_of[symbol]))
-            return [Move((), self.state((begun, watches)), 0.0, 0)]
-        watches, cost = advance_watches(watches, symbol)
+            lookaheads = (*lookaheads, require(self._right_of[symbol]))
+            return [Move((), self.state((begun, lookaheads)), 0.0, 0)]
+        lookaheads, cost = advance_lookaheads(lookaheads, symbol)
         begun = tuple(look_behind(*pair, symbol) for pair in zip(self._lefts, begun, strict=True))
-        return [Move((symbol,), self.state((begun, watches)), cost, 0)] if cost < math.inf else []
+        return (
+            [Move((symbol,), self.state((begun, lookaheads)), cost, 0)] if cost < math.inf else []
+        )
 
     def final_cost(self, key: _Key) -> float:
-        return settle_watches(key[1])
+        return settle_lookaheads(key[1])
 
 
 def warn_of_gaps(entry: Entry, alphabet: Alphabet, report: Report) -> None:

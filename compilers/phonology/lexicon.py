@@ -16,7 +16,7 @@ from compilers.phonology.spelling import Speller, UnreadableError
 from compilers.phonology.spelling_table import SpellingTable
 
 if TYPE_CHECKING:
-    from compilers.phonology.letter_to_sound import Guesser
+    from compilers.phonology.g2p import G2PModel
 
 _LEAST_WEIGHT = 0.01
 
@@ -93,19 +93,19 @@ class Lexicon:
         return Entry(word, pronunciations, "guessed" if guessed else "spelling", at)
 
     def _guess(self, word: str) -> tuple[Pronunciation, ...]:
-        return self._guesser.guess(word.casefold()) if self._guesser else ()
+        return self._g2p.guess(word.casefold()) if self._g2p else ()
 
     @functools.cached_property
-    def _guesser(self) -> "Guesser | None":
+    def _g2p(self) -> "G2PModel | None":
         name = self.phonology.guesser
         if name is None:
             return None
         if name not in self._tables:
             raise SpecError(f"the letter-to-sound table '{name}' is not among the spec's tables")
         # Imported here so that a vocabulary of known words never waits for numba.
-        from compilers.phonology.letter_to_sound import Guesser
+        from compilers.phonology.g2p import G2PModel
 
-        return Guesser(self._tables[name], name)
+        return G2PModel(self._tables[name], name)
 
     def _check_phones(self, entry: Entry) -> None:
         for pronunciation in entry.pronunciations:

@@ -14,7 +14,7 @@ FILLERS = frozenset({PAUSE_SOUND, WILDCARD_SOUND})
 FIRST_GUARD = -4  # and downward: silent symbols that ask for a pronunciation's context
 
 Shape = tuple[frozenset[int], ...]  # the symbols allowed at each place
-Pattern = frozenset[Shape]  # matches where any of its shapes does
+SymbolPattern = frozenset[Shape]  # matches where any of its shapes does
 
 MOST_SHAPES = 1000
 
@@ -43,7 +43,7 @@ class Alphabet:
                 raise TooComplexError
         return shapes
 
-    def pattern(self, positions: Sequence[Position]) -> Pattern:
+    def pattern(self, positions: Sequence[Position]) -> SymbolPattern:
         return frozenset(self.shapes(positions))
 
     def _choices(self, position: Position) -> list[Shape]:
@@ -58,33 +58,33 @@ class Alphabet:
         return choices
 
 
-def is_matched(pattern: Pattern) -> bool:
+def is_matched(pattern: SymbolPattern) -> bool:
     return () in pattern
 
 
-def remainder(pattern: Pattern, symbol: int) -> Pattern:
+def remainder(pattern: SymbolPattern, symbol: int) -> SymbolPattern:
     """What is left to match after `symbol`. Empty if the match has failed."""
     return frozenset([shape[1:] for shape in pattern if shape and symbol in shape[0]])
 
 
-def look_behind(pattern: Pattern, begun: Pattern, symbol: int) -> Pattern:
+def look_behind(pattern: SymbolPattern, begun: SymbolPattern, symbol: int) -> SymbolPattern:
     """Carry the `begun` matches over `symbol`, and begin another."""
     return remainder(begun, symbol) | pattern
 
 
-def begun_at_start(pattern: Pattern) -> Pattern:
+def begun_at_start(pattern: SymbolPattern) -> SymbolPattern:
     begun = pattern
     for symbol in _pauses(pattern):
         begun = look_behind(pattern, begun, symbol)
     return begun
 
 
-def matches_at_end(pattern: Pattern) -> bool:
+def matches_at_end(pattern: SymbolPattern) -> bool:
     return any(
         all(symbol in place for symbol, place in zip(_pauses(pattern), shape, strict=False))
         for shape in pattern
     )
 
 
-def _pauses(pattern: Pattern) -> tuple[int, ...]:
+def _pauses(pattern: SymbolPattern) -> tuple[int, ...]:
     return (PAUSE_SOUND, BOUNDARY) * max(map(len, pattern), default=0)

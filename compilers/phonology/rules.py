@@ -19,21 +19,21 @@ from compilers.phonology.patterns import (
     FILLERS,
     MOST_SHAPES,
     Alphabet,
-    Pattern,
     Shape,
+    SymbolPattern,
     TooComplexError,
     begun_at_start,
     is_matched,
     look_behind,
 )
 from compilers.phonology.transducers import (
+    Lookahead,
     Move,
     Transducer,
-    Watch,
-    advance_watches,
+    advance_lookaheads,
     chain,
     require,
-    settle_watches,
+    settle_lookaheads,
 )
 
 
@@ -59,14 +59,14 @@ class _Choice(NamedTuple):
     """One thing that the rule may do from here on, and what must follow for it to be right."""
 
     edits: tuple[_Edit, ...]
-    watches: tuple[Watch, ...] = ()
+    lookaheads: tuple[Lookahead, ...] = ()
     cost: float = 0.0
 
 
 class _Key(NamedTuple):
-    begun: Pattern  # matches of the left context
+    begun: SymbolPattern  # matches of the left context
     edits: tuple[_Edit, ...]  # for the rest of a focus that is being rewritten
-    watches: tuple[Watch, ...]
+    lookaheads: tuple[Lookahead, ...]
     word: _Word
 
 
@@ -86,17 +86,19 @@ class _RuleTransducer(Transducer):
             choices = self._choices[key.word]
         begun = look_behind(self._left, key.begun, symbol)
         moves = []
-        for edits, new_watches, cost in choices:
-            watches, settled = advance_watches(key.watches + new_watches, symbol)
+        for edits, new_lookaheads, cost in choices:
+            lookaheads, settled = advance_lookaheads(key.lookaheads + new_lookaheads, symbol)
             if cost + settled < math.inf:
                 phones, kept = edits[0] if edits else _KEEP
                 output = (*phones, symbol) if kept else phones
-                state = self.state(_Key(begun, edits[1:], watches, _word_after(key.word, output)))
+                state = self.state(
+                    _Key(begun, edits[1:], lookaheads, _word_after(key.word, output))
+                )
                 moves.append(Move(output, state, cost + settled, self._bit if edits else 0))
         return moves
 
     def final_cost(self, key: _Key) -> float:
-        return settle_watches(key.watches)
+        return settle_lookaheads(key.lookaheads)
 
 
 def compile_rules(phonology: Phonology, report: Report) -> Transducer:
@@ -135,16 +137,16 @@ def _choices(rule: Rule, alphabet: Alphabet, word: _Word) -> Iterator[_Choice]:
     """Rewrite each form of the focus where no longer one matches, or else leave it alone."""
     apply_cost, skip_cost = _costs(rule.probability)
     output, right = alphabet.encode(rule.output), alphabet.pattern(rule.context.right)
-    longer: Pattern = frozenset()
+    longer: SymbolPattern = frozenset()
     for focus in sorted(alphabet.shapes(rule.focus), key=len, reverse=True):
         edits = _edits(focus, output)
         after = _keeping_words_audible(right, edits, word, alphabet) if focus else right
         match = frozenset(tuple(place - FILLERS for place in focus) + shape for shape in after)
         if len(longer) + len(match) > MOST_SHAPES:
             raise TooComplexError
-        yield _Choice(edits, (require(match), Watch(longer, math.inf, 0.0)), apply_cost)
+        yield _Choice(edits, (require(match), Lookahead(longer, math.inf, 0.0)), apply_cost)
         longer |= match
-    yield _Choice((), (Watch(longer, skip_cost, 0.0),) if skip_cost else ())
+    yield _Choice((), (Lookahead(longer, skip_cost, 0.0),) if skip_cost else ())
 
 
 def _costs(probability: float | None) -> tuple[float, float]:
@@ -168,8 +170,8 @@ def _edits(focus: Shape, output: tuple[int, ...]) -> tuple[_Edit, ...]:
 
 
 def _keeping_words_audible(
-    right: Pattern, edits: tuple[_Edit, ...], word: _Word, alphabet: Alphabet
-) -> Pattern:
+    right: SymbolPattern, edits: tuple[_Edit, ...], word: _Word, alphabet: Alphabet
+) -> SymbolPattern:
     """Narrow the right context to the cases in which every word keeps a phone."""
     silent = word is _Word.NOTHING
     for phones, is_boundary in edits:

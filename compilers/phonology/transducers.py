@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from compilers.phonology.patterns import (
-    Pattern,
+    SymbolPattern,
     TooComplexError,
     is_matched,
     matches_at_end,
@@ -118,36 +118,38 @@ def _check_size(moves: list[Move]) -> None:
         raise TooComplexError
 
 
-class Watch(NamedTuple):
+class Lookahead(NamedTuple):
     """A cost that waits on the symbols to come. An infinite one ends the path.
 
     A transducer acts at once and leaves a watch to check its right context. It never holds
     symbols back, which would copy every word once for each word before it.
     """
 
-    pattern: Pattern
+    pattern: SymbolPattern
     if_matched: float
     if_failed: float
 
 
-def require(pattern: Pattern) -> Watch:
-    return Watch(pattern, 0.0, math.inf)
+def require(pattern: SymbolPattern) -> Lookahead:
+    return Lookahead(pattern, 0.0, math.inf)
 
 
-def advance_watches(watches: Iterable[Watch], symbol: int) -> tuple[tuple[Watch, ...], float]:
+def advance_lookaheads(
+    lookaheads: Iterable[Lookahead], symbol: int
+) -> tuple[tuple[Lookahead, ...], float]:
     """The watches still open after `symbol`, and the cost of those that it settles."""
     still_open, cost = [], 0.0
-    for pattern, if_matched, if_failed in watches:
+    for pattern, if_matched, if_failed in lookaheads:
         rest = pattern if is_matched(pattern) else remainder(pattern, symbol)
         if is_matched(rest):
             cost += if_matched
         elif not rest:
             cost += if_failed
         else:
-            still_open.append(Watch(rest, if_matched, if_failed))
+            still_open.append(Lookahead(rest, if_matched, if_failed))
     return tuple(still_open), cost
 
 
-def settle_watches(watches: Iterable[Watch]) -> float:
+def settle_lookaheads(lookaheads: Iterable[Lookahead]) -> float:
     """The cost of the watches that are open at the end of the sentence."""
-    return sum(w.if_matched if matches_at_end(w.pattern) else w.if_failed for w in watches)
+    return sum(w.if_matched if matches_at_end(w.pattern) else w.if_failed for w in lookaheads)

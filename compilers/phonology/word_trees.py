@@ -10,7 +10,7 @@ from compilers.phonology.conditions import Conditions
 from compilers.phonology.declarations import Entry
 from compilers.phonology.patterns import BOUNDARY, PAUSE_SOUND, WILDCARD_SOUND, TooComplexError
 
-Form = tuple[tuple[int, ...], float]  # one pronunciation's symbols and cost
+_Form = tuple[tuple[int, ...], float]  # one pronunciation's symbols and cost
 
 
 class SymbolArc(NamedTuple):
@@ -32,9 +32,9 @@ class SymbolGraph:
         return len(self.arcs) - 1
 
 
-def word_forms(entries: Sequence[Entry], conditions: Conditions) -> dict[int, list[Form]]:
+def word_forms(entries: Sequence[Entry], conditions: Conditions) -> dict[int, list[_Form]]:
     """Each word's forms, by its number in the vocabulary. A word's likeliest form is free."""
-    forms: dict[int, list[Form]] = {
+    forms: dict[int, list[_Form]] = {
         PAUSE: [((PAUSE_SOUND,), 0.0)],
         WILDCARD: [((WILDCARD_SOUND,), 0.0)],
     }
@@ -46,7 +46,7 @@ def word_forms(entries: Sequence[Entry], conditions: Conditions) -> dict[int, li
 
 
 def spell_out(
-    acceptor: WordGraph, forms: dict[int, list[Form]], pauses: bool, most_nodes: int
+    acceptor: WordGraph, forms: dict[int, list[_Form]], pauses: bool, most_nodes: int
 ) -> SymbolGraph:
     """Node n of the result is where a word that leads to node n of the acceptor ends."""
     first_arc, finals = acceptor.first_arc.tolist(), acceptor.final_cost.tolist()

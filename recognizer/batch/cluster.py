@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 from recognizer.batch.errors import WorkerError
-from recognizer.batch.packed_task import Order, Parcel
+from recognizer.batch.packed_task import PackedTask, WorkItem
 
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})")
 _PATIENCE = 5  # seconds, for the scheduler's answer
@@ -28,7 +28,7 @@ class Cluster:
                 "a scheduler needs dask.distributed: pip install 'lattice-recognizer[cluster]'"
             ) from None
         self._address = address
-        self._sent: tuple[Parcel, Any] | None = None
+        self._sent: tuple[PackedTask, Any] | None = None
         self._has_warned = False
         try:
             self._client = distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
@@ -40,12 +40,12 @@ class Cluster:
             ) from None
         _LOG.addFilter(_has_no_traceback)
 
-    def submit(self, parcel: Parcel, order: Order) -> Any:
+    def submit(self, packed: PackedTask, item: WorkItem) -> Any:
         if self._client.status != "running":
             raise self._lost()
-        if self._sent is None or self._sent[0] is not parcel:
-            self._sent = parcel, self._send(parcel)
-        return self._client.submit(_carry_out, self._sent[1], order, pure=False)
+        if self._sent is None or self._sent[0] is not packed:
+            self._sent = packed, self._send(packed)
+        return self._client.submit(_run, self._sent[1], item, pure=False)
 
     def result(self, future: Any) -> Any:
         from distributed import KilledWorker
@@ -73,11 +73,11 @@ class Cluster:
         self._client.close()
         _LOG.removeFilter(_has_no_traceback)
 
-    def _send(self, parcel: Parcel) -> Any:
+    def _send(self, packed: PackedTask) -> Any:
         """As a task, which the scheduler can repeat. Scattered data would die with its worker."""
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(_unchanged, parcel, pure=False)
+            return self._client.submit(_unchanged, packed, pure=False)
 
     def _check_on_workers(self) -> None:
         if self._client.status != "running":
@@ -98,9 +98,9 @@ def _has_no_traceback(record: logging.LogRecord) -> bool:
     return not record.exc_info
 
 
-def _unchanged(parcel: Parcel) -> Parcel:
-    return parcel
+def _unchanged(packed: PackedTask) -> PackedTask:
+    return packed
 
 
-def _carry_out(parcel: Parcel, order: Order) -> Any:
-    return parcel.carry_out(order)
+def _run(packed: PackedTask, item: WorkItem) -> Any:
+    return packed.run(item)

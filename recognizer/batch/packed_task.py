@@ -17,7 +17,7 @@ from recognizer.pipeline.blas import one_blas_thread
 Task = Callable[[Any, Any], Any]  # given a file, and the details of what to do with it
 
 
-class Order(NamedTuple):
+class WorkItem(NamedTuple):
     path: str  # absolute, since a worker has its own current folder
     digest: bytes
     details: Any
@@ -29,7 +29,7 @@ class Failure(NamedTuple):
     cause: str
 
 
-class Parcel:
+class PackedTask:
     """A task, with the programs in it. A worker gets it once and opens it once."""
 
     def __init__(self, task: Task) -> None:
@@ -49,17 +49,17 @@ class Parcel:
         find_room_for_kernels()
         return pickle.loads(self._packed)
 
-    def carry_out(self, order: Order) -> Any:
+    def run(self, item: WorkItem) -> Any:
         if self._code != code_digest():
             raise WorkerError(
                 "a worker has another version of lattice-recognizer or its libraries, or they "
                 "changed during the run; install the same everywhere, and start again"
             )
-        if file_digest(order.path) != order.digest:
-            return Failure(f"a worker sees no such file, or another, at {order.path}")
+        if file_digest(item.path) != item.digest:
+            return Failure(f"a worker sees no such file, or another, at {item.path}")
         try:
             with one_blas_thread:
-                return self._task(order.path, order.details)
+                return self._task(item.path, item.details)
         except Exception as error:  # the caller does it again, and so gets the error first-hand
             return Failure(f"a worker failed with {type(error).__name__}: {error}")
 

@@ -14,7 +14,7 @@ from queue import LifoQueue
 from typing import Any
 
 from recognizer.batch.errors import WorkerError
-from recognizer.batch.packed_task import Order, Parcel
+from recognizer.batch.packed_task import PackedTask, WorkItem
 
 _ATTEMPTS = 3
 
@@ -29,8 +29,8 @@ class Processes:
         self._threads = ThreadPoolExecutor(count)
         self._is_closed = False
 
-    def submit(self, parcel: Parcel, order: Order) -> Future[Any]:
-        return self._threads.submit(self._carry_out, parcel, order)
+    def submit(self, packed: PackedTask, item: WorkItem) -> Future[Any]:
+        return self._threads.submit(self._run, packed, item)
 
     def result(self, future: Future[Any]) -> Any:
         return future.result()
@@ -44,20 +44,20 @@ class Processes:
         for process in self._all:
             process.forget()
 
-    def _carry_out(self, parcel: Parcel, order: Order) -> Any:
+    def _run(self, packed: PackedTask, item: WorkItem) -> Any:
         process = self._idle.get()
         try:
             for _ in range(_ATTEMPTS):
                 if self._is_closed:
                     break
                 try:
-                    return process.ask(parcel, order)
+                    return process.ask(packed, item)
                 except (EOFError, OSError, pickle.UnpicklingError):
                     process.forget()
         finally:
             self._idle.put(process)
         raise WorkerError(
-            f"{order.path}: a worker died on this file {_ATTEMPTS} times; "
+            f"{item.path}: a worker died on this file {_ATTEMPTS} times; "
             "if memory ran out, use fewer jobs"
         )
 
@@ -67,15 +67,15 @@ class _Process:
 
     def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None
-        self._parcel: Parcel | None = None
+        self._packed_task: PackedTask | None = None
 
-    def ask(self, parcel: Parcel, order: Order) -> Any:
+    def ask(self, packed: PackedTask, item: WorkItem) -> Any:
         child = self._child = self._child or _start()
         assert child.stdin is not None
         assert child.stdout is not None
-        pickle.dump((None if parcel is self._parcel else parcel, order), child.stdin)
+        pickle.dump((None if packed is self._packed_task else packed, item), child.stdin)
         child.stdin.flush()
-        self._parcel = parcel
+        self._packed_task = packed
         answer = pickle.load(child.stdout)
         if isinstance(answer, WorkerError):
             raise answer
@@ -89,7 +89,7 @@ class _Process:
         if child := self._child:
             with suppress(OSError), child:  # leaving closes its pipes and waits for it
                 child.kill()
-        self._child = self._parcel = None
+        self._child = self._packed_task = None
 
 
 def _start() -> "subprocess.Popen[bytes]":

@@ -15,11 +15,11 @@ def main() -> None:
     start_engine()
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError), answers:  # the caller left
         while True:
-            new_parcel, order = pickle.load(sys.stdin.buffer)
-            if new_parcel:
-                parcel = new_parcel
+            new_task, item = pickle.load(sys.stdin.buffer)
+            if new_task:
+                packed = new_task
             try:
-                answer = parcel.carry_out(order)
+                answer = packed.run(item)
             except WorkerError as error:
                 answer = error
             pickle.dump(answer, answers)

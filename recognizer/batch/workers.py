@@ -19,10 +19,10 @@ from corpora.errors import CorpusError
 from recognizer.batch.errors import WorkerError
 from recognizer.batch.fingerprints import file_digest
 from recognizer.batch.journal import Journal
-from recognizer.batch.packed_task import Failure, Order, Parcel, Task
+from recognizer.batch.packed_task import Failure, PackedTask, Task, WorkItem
 
-Details = TypeVar("Details")
-Outcome = TypeVar("Outcome")
+DetailsT = TypeVar("DetailsT")
+ResultT = TypeVar("ResultT")
 
 MOST_JOBS = 256
 
@@ -30,7 +30,7 @@ MOST_JOBS = 256
 class _Pool(Protocol):
     window: int  # how many orders may be out at once
 
-    def submit(self, parcel: Parcel, order: Order) -> Any: ...
+    def submit(self, packed: PackedTask, item: WorkItem) -> Any: ...
     def result(self, future: Any) -> Any: ...
     def close(self) -> None: ...
 
@@ -38,7 +38,7 @@ class _Pool(Protocol):
 class _Pending(NamedTuple):
     file: Any
     details: Any
-    order: Order | None = None  # None unless the file is a plain one that can be read
+    item: WorkItem | None = None  # None unless the file is a plain one that can be read
     key: bytes = b""
     future: Any = None
 
@@ -78,8 +78,8 @@ class Workers:
             self._pool.close()
 
     def map(
-        self, task: Callable[[Any, Details], Outcome], inputs: Sequence[tuple[Any, Details]]
-    ) -> Iterator[Outcome | CorpusError]:
+        self, task: Callable[[Any, DetailsT], ResultT], inputs: Sequence[tuple[Any, DetailsT]]
+    ) -> Iterator[ResultT | CorpusError]:
         """`task(file, details)` for each input in order, or else the CorpusError that it raised.
 
         The task must pickle, and read no other file. A worker gives it the file's absolute path,
@@ -88,37 +88,37 @@ class Workers:
         if len(inputs) < 2 and not self._pool:
             yield from (_here(task, *each) for each in inputs)
             return
-        parcel = Parcel(task)
-        journal = self._journal(parcel, inputs)
+        packed = PackedTask(task)
+        journal = self._journal(packed, inputs)
         pending: deque[_Pending] = deque()
         for file, details in inputs:
-            pending.append(self._begin(parcel, journal, file, details))
+            pending.append(self._begin(packed, journal, file, details))
             if not self._pool or len(pending) >= self._pool.window:
                 yield self._finish(task, journal, pending.popleft())
         while pending:
             yield self._finish(task, journal, pending.popleft())
 
-    def _journal(self, parcel: Parcel, inputs: Sequence[tuple[Any, Any]]) -> Journal:
+    def _journal(self, packed: PackedTask, inputs: Sequence[tuple[Any, Any]]) -> Journal:
         """The first file tells corpora apart, yet lets one grow or be mended between runs."""
         first = next(filter(None, (_real_path(file) for file, _ in inputs)), "")
-        journal = Journal(hashlib.sha256(parcel.digest + os.fsencode(first)).hexdigest())
+        journal = Journal(hashlib.sha256(packed.digest + os.fsencode(first)).hexdigest())
         self._journals.append(journal)
         if len(journal):
             message = f"resuming an interrupted run, with {len(journal):,} results kept"
             warnings.warn(message, stacklevel=1)
         return journal
 
-    def _begin(self, parcel: Parcel, journal: Journal, file: Any, details: Any) -> _Pending:
+    def _begin(self, packed: PackedTask, journal: Journal, file: Any, details: Any) -> _Pending:
         path = _real_path(file)
         if not (path and (digest := file_digest(path))):
             return _Pending(file, details)
-        order = Order(path, digest, details)
-        key = hashlib.sha256(pickle.dumps(order)).digest()
-        future = self._pool.submit(parcel, order) if self._pool and key not in journal else None
-        return _Pending(file, details, order, key, future)
+        item = WorkItem(path, digest, details)
+        key = hashlib.sha256(pickle.dumps(item)).digest()
+        future = self._pool.submit(packed, item) if self._pool and key not in journal else None
+        return _Pending(file, details, item, key, future)
 
     def _finish(self, task: Task, journal: Journal, pending: _Pending) -> Any:
-        file, details, order, key, future = pending
+        file, details, item, key, future = pending
         if key in journal:
             return journal[key]
         if self._pool is None or future is None:
@@ -130,7 +130,7 @@ class Workers:
                 warnings.warn(f"{cause}; such files are done here, one at a time", stacklevel=1)
         # An error may pass, and a file may have been rewritten while it was read.
         is_result = not isinstance(outcome, CorpusError)
-        if is_result and order and file_digest(order.path) == order.digest:
+        if is_result and item and file_digest(item.path) == item.digest:
             journal.add(key, outcome)
         return outcome
 

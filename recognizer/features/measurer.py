@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from compilers.diagnostics import SpecError, did_you_mean
 from compilers.expressions import Definition
 from compilers.features.check import resolve_definitions
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.parameters import FRAMING
 from compilers.features.source import KernelSource, generate
 from corpora.audio import Audio, Seconds
@@ -77,7 +77,7 @@ class Measurer:
 
         if (key := tuple(names)) not in self._kernels:
             for name in names:
-                if self.node(name).scope is Scope.FRAME:
+                if self.node(name).domain is Domain.FRAME:
                     raise SpecError(f"'{name}' is a parameter; a feature is like mean({name})")
             source = generate([self.node(name) for name in names])
             self._kernels[key] = source, load_kernel(source)
@@ -93,7 +93,7 @@ class Measurements:
 
     def track(self, name: str) -> Track:
         node = self._measurer.node(name)
-        if node.scope is Scope.SEGMENT:
+        if node.domain is Domain.SEGMENT:
             raise SpecError(f"'{name}' is a feature of a segment, and a parameter is needed")
         step = node.step or self._measurer.step
         shape = frame_count(self._tracks.duration, step), node.width

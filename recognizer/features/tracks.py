@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from compilers.features.arithmetic import POINTWISE
-from compilers.features.nodes import Node, Scope
+from compilers.features.nodes import Domain, Node
 from compilers.features.primitives import edges, frames
 from compilers.features.spans import Span
 from corpora.audio import Audio
@@ -37,7 +37,7 @@ class Tracks:
     def __getitem__(self, node: Node) -> np.ndarray:
         """A read-only array of (frames, columns), with one row unless the node is a track."""
         if node not in self._values:
-            rows = frame_count(self.duration, node.step) if node.scope is Scope.FRAME else 1
+            rows = frame_count(self.duration, node.step) if node.domain is Domain.FRAME else 1
             # Kernels do not check bounds, so `reshape` holds each operation to its description.
             values = np.ascontiguousarray(self._compute(node), float).reshape(rows, node.width)
             values.flags.writeable = False

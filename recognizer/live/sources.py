@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, BinaryIO, NamedTuple
 
 from corpora.audio import read_blocks
-from corpora.decoding import Source
+from corpora.decoding import AudioSource
 from corpora.errors import AudioError
 from recognizer.live.pcm import Chunk
 
@@ -44,7 +44,7 @@ class Feed(NamedTuple):
     width: int = 2
 
 
-def recording(source: Source) -> Feed:
+def recording(source: AudioSource) -> Feed:
     """Any audio file, in constant memory."""
     blocks = read_blocks(source, _READ_SECONDS)
     if (first := next(blocks, None)) is None:

@@ -9,7 +9,7 @@ from compilers.diagnostics import Report, SpecError
 from compilers.ngrams.arpa import is_arpa, write_arpa
 from compilers.ngrams.kneser_ney import estimate
 from compilers.ngrams.model import DEFAULT_ORDER, HIGHEST_ORDER, NgramError
-from compilers.ngrams.sentences import Sentence, read_sentences, words_of
+from compilers.ngrams.sentences import TextLine, read_sentences, words_of
 from compilers.ngrams.vocabulary import as_phones, in_lower_case
 from compilers.phonology.lexicon import Lexicon
 from corpora.corpus import read_corpus
@@ -70,12 +70,12 @@ def _tokenized(
         yield from (each.words for each in sentences)
 
 
-def _sentences(path: Path) -> list[Sentence]:
+def _sentences(path: Path) -> list[TextLine]:
     """A corpus's sentences are numbered by recording, and a text's by line."""
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in _CORPUS_SUFFIXES or is_audio_name(path):
         transcripts = (words_of(each.text or "") for each in read_corpus(path))
-        return [Sentence(number, words) for number, words in enumerate(transcripts, 1) if words]
+        return [TextLine(number, words) for number, words in enumerate(transcripts, 1) if words]
     if suffix in _SPEC_SUFFIXES:
         raise CorpusError(f"{path}: an n-gram is trained on text or corpora alone, with no spec")
     text = read_text(path)

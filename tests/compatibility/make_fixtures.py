@@ -16,7 +16,7 @@ import recognizer
 from compilers.archive import FORMAT_VERSION, pack_table
 from compilers.diagnostics import Location
 from compilers.phonology.declarations import Entry, Pronunciation
-from compilers.phonology.letter_to_sound_training import train_guesser
+from compilers.phonology.g2p_training import train_g2p
 from recognizer.features.log_mel import FrontEnd
 from recognizer.models.frame_network import Description, FrameNetwork, Shape, lineage
 from recognizer.models.segment_judge import SegmentJudge
@@ -59,7 +59,7 @@ def guesser():
         Entry(word, (Pronunciation(tuple(map(sounds.get, word))),), "lexicon", Location("", 1))
         for word in words
     ]
-    return train_guesser(entries, order=2)
+    return train_g2p(entries, order=2)
 
 
 def synthetic_words(folder):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from compilers.diagnostics import Location
-from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, Frames, extended
+from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, OpenSlots, extended
 from compilers.grammar.analysis.parser import (
     END_WORD,
     ENDED,
@@ -29,19 +29,19 @@ from compilers.grammar.meaning import (
     read_meaning,
     spelling,
 )
-from compilers.grammar.threads import END, Steps, wordless_reach
+from compilers.grammar.threads import END, Steps, epsilon_closure
 from compilers.graphs import NONE
 
 
-class Reading(Struct, frozen=True):
+class Interpretation(Struct, frozen=True):
     meaning: Meaning
     at: Location | None  # of the public rule that gives it
 
 
 class Ambiguity(Struct, frozen=True):
     text: str
-    chosen: Reading  # what the recognizer returns
-    other: Reading
+    chosen: Interpretation  # what the recognizer returns
+    other: Interpretation
 
 
 class Ambiguities(Struct, frozen=True):
@@ -51,8 +51,12 @@ class Ambiguities(Struct, frozen=True):
     capped: bool = False
 
 
-_Position = tuple[int, int, int, Frames, Frames]  # a state, its thread, the other parse's node
-_Arrival = tuple[int, int, str | None, Steps]  # from this state and node, by this word and steps
+_Position = tuple[
+    int, int, int, OpenSlots, OpenSlots
+]  # a state, its thread, the other parse's node
+_IncomingArc = tuple[
+    int, int, str | None, Steps
+]  # from this state and node, by this word and steps
 _Path = list[tuple[int, str | None, tuple[Steps, Steps]]]
 
 
@@ -63,20 +67,20 @@ def find_ambiguities(grammar: Grammar, words: Sequence[str], limit: int = 10) ->
         raise ValueError(f"limit must be 1 or more, not {limit}")
     budget = Budget(grammar, grammar)
     parser = Parser(grammar, words, Keep.ORDER, budget)
-    arrivals, complete = _arrivals(parser, words, budget)
+    incoming, complete = _incoming_arcs(parser, words, budget)
     read = BackwardReader(grammar, parser.arcs).read
 
     def moves(
         position: _Position, delay: Delay
     ) -> Iterator[tuple[str | None, _Position, Delay, tuple[Steps, Steps]]]:
-        state, thread, node, frames, other_frames = position
-        for source, other_node, word, other_steps in arrivals.get((state, node), ()):
+        state, thread, node, opened, other_opened = position
+        for source, other_node, word, other_steps in incoming.get((state, node), ()):
             steps: Steps = ()
             parent = thread
             if word is not None:
                 _, _, parent, steps = parser.transitions(source)[word][1][thread]
-            for before, writing in read(frames, steps, parser.threads[source][parent][0]):
-                for other_before, other_writing in read(other_frames, other_steps, other_node):
+            for before, writing in read(opened, steps, parser.threads[source][parent][0]):
+                for other_before, other_writing in read(other_opened, other_steps, other_node):
                     earlier = source, parent, other_node, before, other_before
                     gap = extended(delay, writing, other_writing, word)
                     yield word, earlier, gap, (steps, other_steps)
@@ -97,46 +101,50 @@ def find_ambiguities(grammar: Grammar, words: Sequence[str], limit: int = 10) ->
     return Ambiguities(tuple(found.values())[:limit], not (complete and search.complete))
 
 
-def _arrivals(
+def _incoming_arcs(
     parser: Parser, words: Sequence[str], budget: Budget
-) -> tuple[dict[tuple[int, int], list[_Arrival]], bool]:
+) -> tuple[dict[tuple[int, int], list[_IncomingArc]], bool]:
     """The arcs by which any parse reaches each (state, node), and whether these are all."""
-    arrivals: dict[tuple[int, int], list[_Arrival]] = {}
+    incoming: dict[tuple[int, int], list[_IncomingArc]] = {}
     try:
         for state, threads in enumerate(parser.threads):
             if state == ENDED:
                 continue
             transitions = parser.transitions(state)
-            for node in wordless_reach(threads, parser.arcs.__getitem__):
+            for node in epsilon_closure(threads, parser.arcs.__getitem__):
                 budget.spend(len(parser.arcs[node]))
                 for index, target, _, steps in parser.arcs[node]:
                     word = None if index == NONE else END_WORD if index == END else words[index]
                     reached = state if word is None else transitions[word][0]
-                    arrivals.setdefault((reached, target), []).append((state, node, word, steps))
+                    incoming.setdefault((reached, target), []).append((state, node, word, steps))
     except CapReachedError:
-        return arrivals, False
-    return arrivals, True
+        return incoming, False
+    return incoming, True
 
 
 def _describe(grammar: Grammar, words: Sequence[str], path: _Path) -> Ambiguity:
     sentence = [words.index(word) for _, word, _ in path if word is not None and word != END_WORD]
     spoken = [spelling(words, word) for word in sentence]
 
-    def reading(side: int) -> Reading:
+    def interpretation(side: int) -> Interpretation:
         unsaid = iter(spoken)
         steps = (step for _, _, both in path for step in both[side])
-        return _reading([next(unsaid) if step == NONE else grammar.marks[step] for step in steps])
+        return _interpretation(
+            [next(unsaid) if step == NONE else grammar.marks[step] for step in steps]
+        )
 
     best = best_parse(grammar, words, sentence)
     assert best is not None
-    chosen = _reading(best.steps)
-    other = next(each for each in map(reading, (1, 0)) if not _same(each.meaning, chosen.meaning))
+    chosen = _interpretation(best.steps)
+    other = next(
+        each for each in map(interpretation, (1, 0)) if not _same(each.meaning, chosen.meaning)
+    )
     return Ambiguity(" ".join(spoken), chosen, other)
 
 
-def _reading(parse: list[Mark | str]) -> Reading:
+def _interpretation(parse: list[Mark | str]) -> Interpretation:
     at = next((step.at for step in parse if isinstance(step, Start)), None)
-    return Reading(read_meaning(parse), at)
+    return Interpretation(read_meaning(parse), at)
 
 
 def _same(one: Meaning, other: Meaning) -> bool:

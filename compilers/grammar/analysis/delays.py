@@ -22,7 +22,7 @@ from compilers.grammar.meaning import (
     Value,
 )
 from compilers.grammar.rules import SlotValue
-from compilers.grammar.threads import Arc, Steps
+from compilers.grammar.threads import GrammarArc, Steps
 from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD
 
 Symbol = str | int | None  # None stands for the word of the step
@@ -47,36 +47,36 @@ class _Holds(enum.IntEnum):
     VALUE = enum.auto()
 
 
-class _Frame(NamedTuple):
+class _OpenSlot(NamedTuple):
     slot: str
     channel: str
     holds: _Holds
 
 
-Frames = tuple[_Frame, ...]  # the slots that the reader is inside
-_Outcome = tuple[Frames, Writing]
+OpenSlots = tuple[_OpenSlot, ...]  # the slots that the reader is inside
+_Outcome = tuple[OpenSlots, Writing]
 
 
 class BackwardReader:
-    def __init__(self, grammar: Grammar, arcs: list[list[Arc]]) -> None:
+    def __init__(self, grammar: Grammar, arcs: list[list[GrammarArc]]) -> None:
         self._marks = grammar.marks
         self._after_value = _nodes_after_a_value(grammar.marks, arcs)
-        self._known: dict[tuple[Frames, Steps, tuple[str, ...]], list[_Outcome]] = {}
+        self._known: dict[tuple[OpenSlots, Steps, tuple[str, ...]], list[_Outcome]] = {}
 
-    def read(self, frames: Frames, steps: Steps, source: int) -> list[_Outcome]:
+    def read(self, opened: OpenSlots, steps: Steps, source: int) -> list[_Outcome]:
         """The ways to read steps that start at the node `source`."""
         valued = self._after_value.get(source, ())
-        key = frames, steps, valued
+        key = opened, steps, valued
         if key not in self._known:
             self._known[key] = [
-                (frames, writing)
-                for frames, writing in self._guesses(frames, steps)
-                if all(f.holds != _Holds.VALUE_TO_COME or f.slot in valued for f in frames)
+                (opened, writing)
+                for opened, writing in self._guesses(opened, steps)
+                if all(it.holds != _Holds.VALUE_TO_COME or it.slot in valued for it in opened)
             ]
         return self._known[key]
 
-    def _guesses(self, frames: Frames, steps: Steps) -> list[_Outcome]:
-        outcomes: list[_Outcome] = [(frames, ())]
+    def _guesses(self, opened: OpenSlots, steps: Steps) -> list[_Outcome]:
+        outcomes: list[_Outcome] = [(opened, ())]
         for step in reversed(steps):
             outcomes = [
                 (after, writing + more)
@@ -88,29 +88,31 @@ class BackwardReader:
         return outcomes
 
 
-def _read_word(frames: Frames) -> list[_Outcome]:
-    guesses: list[Frames] = [()]
-    for slot, channel, holds in frames:
+def _read_word(opened: OpenSlots) -> list[_Outcome]:
+    guesses: list[OpenSlots] = [()]
+    for slot, channel, holds in opened:
         options = [_Holds.WORDS, _Holds.VALUE_TO_COME] if holds == _Holds.NOTHING_YET else [holds]
-        guesses = [(*guess, _Frame(slot, channel, each)) for guess in guesses for each in options]
+        guesses = [
+            (*guess, _OpenSlot(slot, channel, each)) for guess in guesses for each in options
+        ]
     return [
-        (guess, tuple((frame.channel, None) for frame in guess if frame.holds == _Holds.WORDS))
+        (guess, tuple((it.channel, None) for it in guess if it.holds == _Holds.WORDS))
         for guess in guesses
     ]
 
 
-def _read_mark(frames: Frames, mark: Mark) -> list[_Outcome]:
+def _read_mark(opened: OpenSlots, mark: Mark) -> list[_Outcome]:
     match mark:
         case Start(intent):
-            return [(frames, () if intent is None else (("intent", intent),))]
+            return [(opened, () if intent is None else (("intent", intent),))]
         case Label(text):
-            return [(frames, (("tags", text),))]
+            return [(opened, (("tags", text),))]
         case Close(slot, is_list):
             channel = f"list {slot}" if is_list else f"slot {slot}"
-            return [((*frames, _Frame(slot, channel, _Holds.NOTHING_YET)), ())]
-    if not frames:
+            return [((*opened, _OpenSlot(slot, channel, _Holds.NOTHING_YET)), ())]
+    if not opened:
         return []
-    outer, (slot, channel, holds) = frames[:-1], frames[-1]
+    outer, (slot, channel, holds) = opened[:-1], opened[-1]
     if isinstance(mark, Open):
         if holds == _Holds.VALUE_TO_COME:
             return []
@@ -119,7 +121,7 @@ def _read_mark(frames: Frames, mark: Mark) -> list[_Outcome]:
         return []
     symbols = [mark.amount] if isinstance(mark, Add) else _symbols(mark.value)
     writing = tuple((channel, symbol) for symbol in reversed(symbols))
-    return [((*outer, _Frame(slot, channel, _Holds.VALUE)), writing)]
+    return [((*outer, _OpenSlot(slot, channel, _Holds.VALUE)), writing)]
 
 
 def _symbols(value: SlotValue) -> Sequence[Symbol]:
@@ -129,7 +131,7 @@ def _symbols(value: SlotValue) -> Sequence[Symbol]:
 
 
 def _nodes_after_a_value(
-    marks: Sequence[Mark], arcs: list[list[Arc]]
+    marks: Sequence[Mark], arcs: list[list[GrammarArc]]
 ) -> dict[int, tuple[str, ...]]:
     """For each node, the open slots that may have a value by then."""
     effects = {index: mark for index, mark in enumerate(marks) if isinstance(mark, Value | Close)}

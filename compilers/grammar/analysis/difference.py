@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from msgspec import Struct, structs
 
-from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, Frames, extended
-from compilers.grammar.analysis.examples import Example, example
+from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, OpenSlots, extended
+from compilers.grammar.analysis.examples import ExampleSentence, example
 from compilers.grammar.analysis.parser import (
     DEAD,
     END_WORD,
@@ -25,19 +25,19 @@ from compilers.grammar.analysis.parser import (
 from compilers.grammar.analysis.search import DelaySearch, Sentence, shortest_sentences
 from compilers.grammar.collector import collector_paused
 from compilers.grammar.meaning import Grammar, Start
-from compilers.grammar.threads import Move
+from compilers.grammar.threads import ThreadMove
 
-Language = tuple[Grammar, Sequence[str]]  # a grammar and its vocabulary
+_Language = tuple[Grammar, Sequence[str]]  # a grammar and its vocabulary
 
 _COST_TOLERANCE = 1e-4  # far above the rounding of float32, far below any audible weight
 _NO_TRANSITION: Transition = (DEAD, [])
 
 
-class Change(Struct, frozen=True):
+class SentenceChange(Struct, frozen=True):
     """One sentence as each grammar reads it."""
 
-    old: Example
-    new: Example
+    old: ExampleSentence
+    new: ExampleSentence
 
 
 class GrammarDifference(Struct, frozen=True):
@@ -47,15 +47,15 @@ class GrammarDifference(Struct, frozen=True):
     lack something; any other field is empty only if there is no such sentence at all.
     """
 
-    gained: tuple[Example, ...] = ()
-    lost: tuple[Example, ...] = ()
-    changed_meanings: tuple[Change, ...] = ()
-    changed_costs: tuple[Change, ...] = ()
+    gained: tuple[ExampleSentence, ...] = ()
+    lost: tuple[ExampleSentence, ...] = ()
+    changed_meanings: tuple[SentenceChange, ...] = ()
+    changed_costs: tuple[SentenceChange, ...] = ()
     capped: tuple[str, ...] = ()
 
 
 @collector_paused()
-def compare_grammars(old: Language, new: Language, limit: int = 10) -> GrammarDifference:
+def compare_grammars(old: _Language, new: _Language, limit: int = 10) -> GrammarDifference:
     """Up to `limit` sentences of each kind. Equal to `GrammarDifference()` if nothing differs."""
     if limit < 1:
         raise ValueError(f"limit must be 1 or more, not {limit}")
@@ -64,7 +64,7 @@ def compare_grammars(old: Language, new: Language, limit: int = 10) -> GrammarDi
     weighted = old[0].index.weighted or new[0].index.weighted
     parses = _Product(old, new, Keep.COSTS)
     if weighted and not parses.complete:
-        parses = _Product(old, new, Keep.RIVAL_COSTS)
+        parses = _Product(old, new, Keep.COMPETING_COSTS)
     sentences = parses if parses.complete else _Product(old, new, Keep.NODES)
     meanings, meanings_complete = _changed_meanings(parses, old[0], new[0], limit)
     costs, costs_complete = (
@@ -79,13 +79,15 @@ def compare_grammars(old: Language, new: Language, limit: int = 10) -> GrammarDi
     return GrammarDifference(
         gained=tuple(example(*new, each) for each in sentences.reaching((DEAD, ENDED), limit)),
         lost=tuple(example(*old, each) for each in sentences.reaching((ENDED, DEAD), limit)),
-        changed_meanings=tuple(Change(example(*old, s), example(*new, s)) for s in meanings),
-        changed_costs=tuple(Change(example(*old, s), example(*new, s)) for s in costs),
+        changed_meanings=tuple(
+            SentenceChange(example(*old, s), example(*new, s)) for s in meanings
+        ),
+        changed_costs=tuple(SentenceChange(example(*old, s), example(*new, s)) for s in costs),
         capped=tuple(field for field, whole in complete.items() if not whole),
     )
 
 
-def _identical(old: Language, new: Language) -> bool:
+def _identical(old: _Language, new: _Language) -> bool:
     """True for most edits, which leave the grammar alone and at most move it in its file."""
     arrays = zip(structs.astuple(old[0].graph), structs.astuple(new[0].graph), strict=True)
     if tuple(old[1]) != tuple(new[1]) or not all(np.array_equal(*pair) for pair in arrays):
@@ -100,12 +102,12 @@ def _identical(old: Language, new: Language) -> bool:
 class _Product:
     """The pairs of states that sentences reach, numbered breadth first from the start, 0."""
 
-    def __init__(self, old: Language, new: Language, keep: Keep) -> None:
+    def __init__(self, old: _Language, new: _Language, keep: Keep) -> None:
         self._budget = budget = Budget(old[0], new[0])
         self.old, self.new = Parser(*old, keep, budget), Parser(*new, keep, budget)
         self.pairs = [(START, START)]
         self.numbers = {(START, START): 0}
-        self.incoming: list[list[tuple[int, str, list[Move], list[Move]]]] = [[]]
+        self.incoming: list[list[tuple[int, str, list[ThreadMove], list[ThreadMove]]]] = [[]]
         self.complete = True
         try:
             for number, pair in enumerate(self.pairs):
@@ -135,7 +137,7 @@ class _Product:
 
 
 _Threads = tuple[int, int, int]  # a pair of states, and a thread of each
-_Readers = tuple[int, int, int, Frames, Frames]
+_Readers = tuple[int, int, int, OpenSlots, OpenSlots]
 
 
 def _changed_meanings(
@@ -147,15 +149,15 @@ def _changed_meanings(
     read_new = BackwardReader(new, product.new.arcs).read
 
     def moves(position: _Readers, delay: Delay) -> Iterator[tuple[str, _Readers, Delay, None]]:
-        pair, old_thread, new_thread, old_frames, new_frames = position
+        pair, old_thread, new_thread, old_opened, new_opened = position
         for source, word, old_moves, new_moves in product.incoming[pair]:
             old_state, new_state = product.pairs[source]
             _, _, old_parent, old_steps = old_moves[old_thread]
             _, _, new_parent, new_steps = new_moves[new_thread]
             old_node = product.old.threads[old_state][old_parent][0]
             new_node = product.new.threads[new_state][new_parent][0]
-            for old_before, old_writing in read_old(old_frames, old_steps, old_node):
-                for new_before, new_writing in read_new(new_frames, new_steps, new_node):
+            for old_before, old_writing in read_old(old_opened, old_steps, old_node):
+                for new_before, new_writing in read_new(new_opened, new_steps, new_node):
                     before = source, old_parent, new_parent, old_before, new_before
                     yield word, before, extended(delay, old_writing, new_writing, word), None
 

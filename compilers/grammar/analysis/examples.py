@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from msgspec import Struct
 
 from compilers.grammar.meaning import Grammar, Meaning, best_parse, read_meaning, spelling
-from compilers.grammar.threads import END, Arc, shortened_arcs
+from compilers.grammar.threads import END, GrammarArc, shortened_arcs
 from compilers.graphs import NONE
 
 _TRIES_PER_SAMPLE = 20
 _FREE_STEPS = 200  # after these a walk heads for the end, however its loops are weighted
 
 
-class Example(Struct, frozen=True):
+class ExampleSentence(Struct, frozen=True):
     """A sentence with the meaning and the cost of its best parse."""
 
     text: str
@@ -23,19 +23,19 @@ class Example(Struct, frozen=True):
     cost: float
 
 
-def example(grammar: Grammar, words: Sequence[str], sentence: Sequence[str]) -> Example:
+def example(grammar: Grammar, words: Sequence[str], sentence: Sequence[str]) -> ExampleSentence:
     """`sentence` holds entries of `words`, and the grammar must have it."""
     return _example(grammar, words, [words.index(word) for word in sentence])
 
 
-def _example(grammar: Grammar, words: Sequence[str], sentence: Sequence[int]) -> Example:
+def _example(grammar: Grammar, words: Sequence[str], sentence: Sequence[int]) -> ExampleSentence:
     parse = best_parse(grammar, words, sentence)
     assert parse is not None
     text = " ".join(spelling(words, word) for word in sentence)
-    return Example(text, read_meaning(parse.steps), parse.cost)
+    return ExampleSentence(text, read_meaning(parse.steps), parse.cost)
 
 
-def sample_sentences(grammar: Grammar, words: Sequence[str], count: int) -> list[Example]:
+def sample_sentences(grammar: Grammar, words: Sequence[str], count: int) -> list[ExampleSentence]:
     """Up to `count` different sentences, each choice made at random by its weights."""
     arcs = shortened_arcs(grammar.graph)
     way_out = _first_arcs_to_the_end(arcs)
@@ -58,17 +58,17 @@ def sample_sentences(grammar: Grammar, words: Sequence[str], count: int) -> list
     return [_example(grammar, words, sentence) for sentence in sentences]
 
 
-def _running_weights(arcs: list[Arc]) -> list[float]:
+def _running_weights(arcs: list[GrammarArc]) -> list[float]:
     least = min((arc[2] for arc in arcs), default=0.0)
     return list(itertools.accumulate(math.exp(least - arc[2]) for arc in arcs))
 
 
-def _first_arcs_to_the_end(arcs: list[list[Arc]]) -> dict[int, Arc]:
-    incoming: dict[int, list[tuple[int, Arc]]] = {}
+def _first_arcs_to_the_end(arcs: list[list[GrammarArc]]) -> dict[int, GrammarArc]:
+    incoming: dict[int, list[tuple[int, GrammarArc]]] = {}
     for node, out in enumerate(arcs):
         for arc in out:
             incoming.setdefault(arc[1], []).append((node, arc))
-    way_out: dict[int, Arc] = {}
+    way_out: dict[int, GrammarArc] = {}
     nodes = [END]
     for node in nodes:
         for source, arc in incoming.get(node, ()):

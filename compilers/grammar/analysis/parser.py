@@ -8,12 +8,14 @@ import enum
 from collections.abc import Sequence
 
 from compilers.grammar.meaning import Grammar
-from compilers.grammar.threads import END, Arc, Move, Thread, advance, shortened_arcs
+from compilers.grammar.threads import END, GrammarArc, Thread, ThreadMove, advance, shortened_arcs
 
 DEAD, ENDED, START = 0, 1, 2  # states
 END_WORD = "< end >"
 
-Transition = tuple[int, list[Move]]  # the next state, and the move that made each of its threads
+Transition = tuple[
+    int, list[ThreadMove]
+]  # the next state, and the move that made each of its threads
 
 _FREE_STEPS = 200_000
 _STEPS_PER_ARC = 20
@@ -39,7 +41,9 @@ class Keep(enum.Enum):
     """What a state remembers of its threads. The less, the fewer states."""
 
     COSTS = enum.auto()  # their order and costs
-    RIVAL_COSTS = enum.auto()  # costs only among threads that can finish by the same words; slower
+    COMPETING_COSTS = (
+        enum.auto()
+    )  # costs only among threads that can finish by the same words; slower
     ORDER = enum.auto()  # enough to pick one parse of each sentence, though not the best
     NODES = enum.auto()  # enough to tell which sentences there are
 
@@ -53,9 +57,9 @@ class Parser:
         self._words = {**dict(enumerate(words)), END: END_WORD}
         self._keep = keep
         self._budget = budget
-        self._weighted = grammar.index.weighted and keep in (Keep.COSTS, Keep.RIVAL_COSTS)
-        self._next_nodes: dict[int, dict[int, list[Move]]] = {}
-        self._rivals: dict[tuple[int, int], bool] = {}
+        self._weighted = grammar.index.weighted and keep in (Keep.COSTS, Keep.COMPETING_COSTS)
+        self._next_nodes: dict[int, dict[int, list[ThreadMove]]] = {}
+        self._competing: dict[tuple[int, int], bool] = {}
 
     def transitions(self, state: int) -> dict[str, Transition]:
         if state not in self._transitions:
@@ -66,11 +70,11 @@ class Parser:
             }
         return self._transitions[state]
 
-    def _arcs_from(self, node: int) -> list[Arc]:
+    def _arcs_from(self, node: int) -> list[GrammarArc]:
         self._budget.spend(len(self.arcs[node]))
         return self.arcs[node]
 
-    def _state_after(self, moves: list[Move]) -> int:
+    def _state_after(self, moves: list[ThreadMove]) -> int:
         threads: tuple[Thread, ...]
         if len(moves) == 1:
             threads = ((moves[0][0], 0.0),)
@@ -85,7 +89,7 @@ class Parser:
             self.threads.append(threads)
         return state
 
-    def _floors(self, moves: list[Move]) -> dict[int, float]:
+    def _floors(self, moves: list[ThreadMove]) -> dict[int, float]:
         """For each node, the least cost among the threads that its own must be compared with."""
         costs = {move[0]: move[1] for move in moves}
         if self._keep is Keep.COSTS:
@@ -95,30 +99,30 @@ class Parser:
             group = [] if cheapest in floors else [cheapest]
             floors.setdefault(cheapest, costs[cheapest])
             for node in group:
-                rivals = [n for n in costs if n not in floors and self._are_rivals(node, n)]
-                floors.update(dict.fromkeys(rivals, costs[cheapest]))
-                group += rivals
+                competitors = [n for n in costs if n not in floors and self._compete(node, n)]
+                floors.update(dict.fromkeys(competitors, costs[cheapest]))
+                group += competitors
         return floors
 
-    def _are_rivals(self, one: int, other: int) -> bool:
+    def _compete(self, one: int, other: int) -> bool:
         """Whether some words lead from both nodes to the end."""
         self._budget.spend(1)
-        if (one, other) in self._rivals:
-            return self._rivals[one, other]
+        if (one, other) in self._competing:
+            return self._competing[one, other]
         pairs, seen = [(one, other)], {(one, other)}
         for left, right in pairs:
-            if left == right or self._rivals.get((left, right)):
-                self._rivals[one, other] = True
+            if left == right or self._competing.get((left, right)):
+                self._competing[one, other] = True
                 return True
             fewer, more = sorted((self._moves_from(left), self._moves_from(right)), key=len)
             found = {(a[0], b[0]) for w in fewer for a in fewer[w] for b in more.get(w, ())}
             self._budget.spend(len(fewer) + len(found))
             pairs += found - seen
             seen |= found
-        self._rivals.update(dict.fromkeys(seen, False))
+        self._competing.update(dict.fromkeys(seen, False))
         return False
 
-    def _moves_from(self, node: int) -> dict[int, list[Move]]:
+    def _moves_from(self, node: int) -> dict[int, list[ThreadMove]]:
         if node not in self._next_nodes:
             self._next_nodes[node] = advance([(node, 0.0)], self._arcs_from, weighted=False)
         return self._next_nodes[node]

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 
 from compilers.grammar.analysis.parser import Budget, CapReachedError
 
-Position = TypeVar("Position", bound=Hashable)
-Delay = TypeVar("Delay", bound=Hashable)
+PositionT = TypeVar("PositionT", bound=Hashable)
+DelayT = TypeVar("DelayT", bound=Hashable)
 Sentence = tuple[str, ...]
 
 
@@ -33,7 +33,7 @@ def shortest_sentences(
     return found
 
 
-class DelaySearch(Generic[Position, Delay]):
+class DelaySearch(Generic[PositionT, DelayT]):
     """Walks pairs of parses from their end to their start, looking for pairs that disagree.
 
     `moves(position, delay)` yields a word or None, the position and delay before it, and anything
@@ -47,9 +47,9 @@ class DelaySearch(Generic[Position, Delay]):
 
     def __init__(
         self,
-        end: tuple[Position, Delay],
-        moves: Callable[[Position, Delay], Iterator[tuple[str | None, Position, Delay, Any]]],
-        disagrees: Callable[[Position, Delay], bool],
+        end: tuple[PositionT, DelayT],
+        moves: Callable[[PositionT, DelayT], Iterator[tuple[str | None, PositionT, DelayT, Any]]],
+        disagrees: Callable[[PositionT, DelayT], bool],
         limit: int,
         budget: Budget,
     ) -> None:
@@ -57,7 +57,7 @@ class DelaySearch(Generic[Position, Delay]):
         self.goals: list[int] = []
         self.complete = True
         self._moves, self._disagrees, self._limit, self._budget = moves, disagrees, limit, budget
-        self._nodes: dict[Position, dict[Delay, int]] = {end[0]: {end[1]: 0}}
+        self._nodes: dict[PositionT, dict[DelayT, int]] = {end[0]: {end[1]: 0}}
         layer = [(0, *end)]
         try:
             while layer and len(self.goals) < limit:
@@ -66,8 +66,8 @@ class DelaySearch(Generic[Position, Delay]):
             self.complete = False
 
     def _one_word_earlier(
-        self, layer: list[tuple[int, Position, Delay]]
-    ) -> list[tuple[int, Position, Delay]]:
+        self, layer: list[tuple[int, PositionT, DelayT]]
+    ) -> list[tuple[int, PositionT, DelayT]]:
         spoken = []
         for node, position, delay in layer:
             moves = list(self._moves(position, delay))
@@ -77,7 +77,7 @@ class DelaySearch(Generic[Position, Delay]):
                     self._admit(node, move, layer)
                 else:
                     spoken.append((node, move))
-        earlier: list[tuple[int, Position, Delay]] = []
+        earlier: list[tuple[int, PositionT, DelayT]] = []
         for node, move in spoken:
             self._admit(node, move, earlier)
         return earlier
@@ -85,8 +85,8 @@ class DelaySearch(Generic[Position, Delay]):
     def _admit(
         self,
         later: int,
-        move: tuple[str | None, Position, Delay, Any],
-        layer: list[tuple[int, Position, Delay]],
+        move: tuple[str | None, PositionT, DelayT, Any],
+        layer: list[tuple[int, PositionT, DelayT]],
     ) -> None:
         word, position, delay, note = move
         nodes = self._nodes.setdefault(position, {})

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from compilers.archive import is_archive
 from compilers.diagnostics import Location
-from compilers.grammar.analysis.examples import Example, sample_sentences
+from compilers.grammar.analysis.examples import ExampleSentence, sample_sentences
 from compilers.grammar.collector import collector_paused
 from compilers.language.files import find_spec
 from compilers.program import Program
@@ -17,7 +17,7 @@ from recognizer.api import PathLike, Recognizer, SpecSource, pipeline_of
 from recognizer.progress import Progress, unwatched
 from recognizer.workbench.check.findings import CHECKS, Finding
 from recognizer.workbench.check.notation import as_json_data, counted, meaning_text, place
-from recognizer.workbench.check.pronouncing import Form, Pronounced, pronounce
+from recognizer.workbench.check.pronouncing import Pronounced, SpokenForm, pronounce
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Check:
 
     _program: Program = field(repr=False)
     _findings: Sequence[Finding] = field(repr=False)
-    _samples: Sequence[Example] = field(repr=False)
+    _samples: Sequence[ExampleSentence] = field(repr=False)
     _words: Sequence[Pronounced] = field(repr=False)
 
     @property
@@ -115,7 +115,7 @@ def _word_lines(word: Pronounced) -> list[str]:
     return [f"{word.word} ({word.origin})", *(forms or ["    too many forms to list"])]
 
 
-def _conditions(form: Form) -> str:
+def _conditions(form: SpokenForm) -> str:
     parts = [f"from {form.source} by {' + '.join(form.rules)}"] if form.rules else []
     sides = ("after", form.after), ("before", form.before)
     return ", ".join(parts + [f"{side} {' | '.join(sounds)}" for side, sounds in sides if sounds])

@@ -19,9 +19,9 @@ from compilers.phonology.patterns import BOUNDARY, Alphabet, TooComplexError
 from compilers.phonology.rules import compile_rules
 from compilers.phonology.transducers import read
 from compilers.program import Program
-from recognizer.workbench.check.near_paths import FormsOf, NearPaths, NearPathSearch, Sounds
+from recognizer.workbench.check.near_paths import FormsOf, NearPaths, NearPathSearch, PhoneString
 from recognizer.workbench.check.notation import meaning_text, quoted
-from recognizer.workbench.check.sentence_graph import Arc, Sentence, SentenceGraph
+from recognizer.workbench.check.sentence_graph import Sentence, SentenceGraph, StateWord
 
 # Where words may follow one another freely, there is no end of ways to run them together.
 _FREE_JUDGEMENTS, _JUDGEMENTS_PER_WORD = 3_000, 3
@@ -60,7 +60,7 @@ class Clash(NamedTuple):
 
 
 def find_clashes(
-    graph: SentenceGraph, focus: Collection[Arc] | None = None
+    graph: SentenceGraph, focus: Collection[StateWord] | None = None
 ) -> tuple[list[Clash], bool]:
     """The most alike first, and whether the search was complete."""
     if has_phone_ngram(graph.program):  # whose every word is one phone from every other
@@ -96,7 +96,7 @@ def lone_forms(program: Program) -> FormsOf:
     start = compile_rules(phonology, Report()).start
     entries = {entry.word: entry for entry in program.pronunciations}
 
-    def after_rules(phones: Sounds) -> Iterator[tuple[int, ...]]:
+    def after_rules(phones: PhoneString) -> Iterator[tuple[int, ...]]:
         symbols = alphabet.encode(phones)
         try:
             moves = read(start, (*symbols, BOUNDARY))
@@ -106,7 +106,7 @@ def lone_forms(program: Program) -> FormsOf:
             yield from (move.output[:-1] for move in moves if move.state.final_cost() < math.inf)
 
     @functools.cache
-    def forms_of(word: str) -> list[Sounds]:
+    def forms_of(word: str) -> list[PhoneString]:
         forms = (form for each in entries[word].pronunciations for form in after_rules(each.phones))
         return sorted({tuple([units[symbol] for symbol in form]) for form in forms})
 

@@ -17,7 +17,7 @@ from recognizer.workbench.check.expectations import failed_expectations
 from recognizer.workbench.check.notation import Place, counted, meaning_text, quoted
 from recognizer.workbench.check.sentence_graph import SentenceGraph, acceptor_of
 
-Kind = Literal[
+FindingKind = Literal[
     "failed_expectation",
     "guessed_pronunciation",
     "compiler_warning",
@@ -30,7 +30,7 @@ Kind = Literal[
 
 
 class Finding(Struct, frozen=True):
-    kind: Kind
+    kind: FindingKind
     at: Location | Place | None  # a Place once it is in a report
     message: str
     fix: str = ""
@@ -56,7 +56,9 @@ def compiler_warnings(program: Program, limit: int) -> Iterator[Finding]:
     guesses = {(each.at, each.word) for each in program.pronunciations if each.origin == "guessed"}
     for each in program.warnings:
         word = each.message.partition("' is not in the dictionary")[0][1:]
-        kind: Kind = "guessed_pronunciation" if (each.at, word) in guesses else "compiler_warning"
+        kind: FindingKind = (
+            "guessed_pronunciation" if (each.at, word) in guesses else "compiler_warning"
+        )
         yield Finding(kind, each.at, each.message, each.fix)
 
 

@@ -11,10 +11,15 @@ from typing import NamedTuple
 
 from compilers.grammar.analysis.parser import END_WORD
 from compilers.graphs import RESERVED_WORDS
-from recognizer.workbench.check.sentence_graph import Arc, Sentence, SentenceGraph, without_end
+from recognizer.workbench.check.sentence_graph import (
+    Sentence,
+    SentenceGraph,
+    StateWord,
+    without_end,
+)
 
-Sounds = tuple[str, ...]
-FormsOf = Callable[[str], Iterable[Sounds]]
+PhoneString = tuple[str, ...]
+FormsOf = Callable[[str], Iterable[PhoneString]]
 
 _NOT_PHONES = frozenset({END_WORD, *RESERVED_WORDS})  # each is its own sound, and matches only that
 _FREE_PAIRS, _PAIRS_PER_ARC = 100_000, 100
@@ -54,7 +59,9 @@ class _Tree:
         return self._branches
 
 
-_Form = tuple[Sounds, str, int, bool]  # with the word's target, and whether the focus is behind it
+_Form = tuple[
+    PhoneString, str, int, bool
+]  # with the word's target, and whether the focus is behind it
 _Landing = tuple[_Tree, str | None]  # where a sound leads, and the word that it ends
 _Pair = tuple[_Tree, _Tree, bool | None]  # has there been a mismatch? None at a start
 _Step = tuple[_Pair, str | None, str | None, str | None, str | None]  # from, 2 sounds, 2 words
@@ -64,7 +71,7 @@ class NearPathSearch:
     """With a `focus`, only pairs whose first path takes one of those arcs, which is far quicker."""
 
     def __init__(
-        self, graph: SentenceGraph, forms_of: FormsOf, focus: Collection[Arc] | None = None
+        self, graph: SentenceGraph, forms_of: FormsOf, focus: Collection[StateWord] | None = None
     ) -> None:
         self._graph, self._forms_of, self._focus = graph, forms_of, focus
         self._roots: dict[tuple[int, bool], _Tree] = {}
@@ -140,11 +147,11 @@ class NearPathSearch:
         other_phones = [sound for sound in others if sound not in _NOT_PHONES]
         for phone in (sound for sound in ones if sound not in _NOT_PHONES):
             yield phone, ones[phone], None, [(other, None)]
-            for rival in other_phones:
-                if phone < rival or (phone > rival and not mirrored):
-                    yield phone, ones[phone], rival, others[rival]
-        for rival in () if mirrored else other_phones:
-            yield None, [(one, None)], rival, others[rival]
+            for other_phone in other_phones:
+                if phone < other_phone or (phone > other_phone and not mirrored):
+                    yield phone, ones[phone], other_phone, others[other_phone]
+        for other_phone in () if mirrored else other_phones:
+            yield None, [(one, None)], other_phone, others[other_phone]
 
     def _root(self, state: int, is_free: bool) -> _Tree:
         """A cursor that is not yet free takes only words that lead to the focus."""

@@ -11,7 +11,7 @@ from compilers.program import Program
 from recognizer.workbench.check.notation import Notation
 
 
-class Form(Struct, frozen=True):
+class SpokenForm(Struct, frozen=True):
     """What `rules` make of `source`, next to words that end in `after` and start with `before`."""
 
     phones: str
@@ -24,7 +24,7 @@ class Form(Struct, frozen=True):
 class Pronounced(Struct, frozen=True):
     word: str
     origin: str
-    forms: tuple[Form, ...]
+    forms: tuple[SpokenForm, ...]
 
 
 def pronounce(words: Sequence[str], program: Program) -> tuple[Pronounced, ...]:
@@ -35,13 +35,15 @@ def pronounce(words: Sequence[str], program: Program) -> tuple[Pronounced, ...]:
         raise SpecError("\n".join(error.message for error in report.errors))
     notation = Notation(program.phonology)
 
-    def form(variant: Variant) -> Form:
+    def form(variant: Variant) -> SpokenForm:
         after, before = (
             None if phones is None else tuple(notation.sounds(phones))
             for phones in (variant.after, variant.before)
         )
         rules = tuple(rule.name for rule in variant.rules)
-        return Form(" ".join(variant.phones), " ".join(variant.source.phones), rules, after, before)
+        return SpokenForm(
+            " ".join(variant.phones), " ".join(variant.source.phones), rules, after, before
+        )
 
     variants = word_variants(entries, program.phonology, report)
     return tuple(

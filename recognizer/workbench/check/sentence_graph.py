@@ -23,7 +23,7 @@ from compilers.ngrams.graph import with_shared_words
 from compilers.ngrams.programs import has_ngram
 from compilers.program import Program
 
-Arc = tuple[int, str]  # a state, and a word that leaves it
+StateWord = tuple[int, str]  # a state, and a word that leaves it
 
 
 class SentenceGraph:
@@ -43,7 +43,7 @@ class SentenceGraph:
         self._named_steps = cache(
             lambda steps: tuple("" if it == NONE else _mark_name(grammar.marks[it]) for it in steps)
         )
-        self._way_in: dict[int, Arc] = {}
+        self._way_in: dict[int, StateWord] = {}
         states = [START]
         try:
             for state in states:
@@ -105,8 +105,8 @@ class SentenceGraph:
         return found
 
     @cached_property
-    def _incoming(self) -> dict[int, list[Arc]]:
-        incoming: dict[int, list[Arc]] = {}
+    def _incoming(self) -> dict[int, list[StateWord]]:
+        incoming: dict[int, list[StateWord]] = {}
         for state, arcs in self.arcs.items():
             for word, (target, _) in arcs.items():
                 incoming.setdefault(target, []).append((state, word))

@@ -20,13 +20,13 @@ from recognizer.progress import Progress
 from recognizer.results import result_of
 from recognizer.stages.registry import KINDS, SIGNATURES
 from recognizer.workbench.check.notation import Place
+from recognizer.workbench.diff.decoding import answer
 from recognizer.workbench.diff.edits import Edits
-from recognizer.workbench.diff.hearing import answer
 from recognizer.workbench.diff.patches import Edit
 from recognizer.workbench.diff.recordings import Compared
 from recognizer.workbench.diff.versions import Version
 
-Item = TypeVar("Item")
+ItemT = TypeVar("ItemT")
 
 _MOST_SINGLY, _GROUPS = 24, 6
 _RECORDINGS_IN_MEMORY, _PIPELINES_IN_MEMORY = 40, 24
@@ -69,7 +69,7 @@ def find_causes(
     causes: dict[Compared, tuple[Cause, ...]] = {}
     for batch in _chunks(changed, _RECORDINGS_IN_MEMORY) if search.edits.all else ():
         cases = [
-            _Case(each.trial.sound(), answer(each.heard[1].result), search.edits.all)
+            _Case(each.trial.sound(), answer(each.decoded[1].result), search.edits.all)
             for each in batch
         ]
         done = f"{len(causes) + len(batch)} of {len(changed)} recordings"
@@ -163,5 +163,5 @@ def _groups(edits: Sequence[Edit]) -> list[Sequence[Edit]]:
     return list(_chunks(edits, 1 if len(edits) <= _MOST_SINGLY else -(-len(edits) // _GROUPS)))
 
 
-def _chunks(items: Sequence[Item], size: int) -> Iterator[Sequence[Item]]:
+def _chunks(items: Sequence[ItemT], size: int) -> Iterator[Sequence[ItemT]]:
     return (items[start : start + size] for start in range(0, len(items), size))

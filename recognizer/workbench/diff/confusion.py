@@ -8,7 +8,7 @@ from collections.abc import Collection
 from compilers.grammar.analysis.parser import START
 from compilers.program import Program
 from recognizer.workbench.check.confusion import Confusable, distinct, find_clashes
-from recognizer.workbench.check.sentence_graph import Arc, SentenceGraph
+from recognizer.workbench.check.sentence_graph import SentenceGraph, StateWord
 
 
 def newly_confusable(
@@ -41,11 +41,11 @@ def _said_differently(old: SentenceGraph, new: SentenceGraph) -> set[str]:
     }
 
 
-def _arcs_with(words: Collection[str], graph: SentenceGraph) -> set[Arc]:
+def _arcs_with(words: Collection[str], graph: SentenceGraph) -> set[StateWord]:
     return {(state, word) for state, arcs in graph.arcs.items() for word in arcs if word in words}
 
 
-def _changed_arcs(old: SentenceGraph, new: SentenceGraph) -> set[Arc]:
+def _changed_arcs(old: SentenceGraph, new: SentenceGraph) -> set[StateWord]:
     """The arcs of `new` where it departs from `old`, and all arcs that only those lead to."""
     changed = set()
     pairs = [(START, START)]

@@ -15,7 +15,7 @@ from recognizer.batch.workers import Workers
 from recognizer.progress import Progress, unwatched
 from recognizer.workbench.diff.blame import find_causes
 from recognizer.workbench.diff.comparison import Comparison
-from recognizer.workbench.diff.hearing import hear
+from recognizer.workbench.diff.decoding import decode_trial
 from recognizer.workbench.diff.meaning import compare_meaning
 from recognizer.workbench.diff.recordings import Recordings
 from recognizer.workbench.diff.text import report_text
@@ -97,9 +97,11 @@ def diff(
         return Diff(comparison)
 
     with Workers(jobs, scheduler) as workers:
-        found = run_trials(partial(hear, [each.pipeline for each in versions]), trials, workers)
-        hearings = zip(trials, progress(found, len(trials), "recognizing"), strict=True)
-        recordings = Recordings(hearings, programs, equivalents or {})
+        found = run_trials(
+            partial(decode_trial, [each.pipeline for each in versions]), trials, workers
+        )
+        decodings = zip(trials, progress(found, len(trials), "recognizing"), strict=True)
+        recordings = Recordings(decodings, programs, equivalents or {})
         comparison = replace(comparison, recordings=recordings)
         if not (blame and recordings.changed):
             return Diff(comparison)

@@ -11,7 +11,7 @@ from compilers.language.declarations import Declaration, Key, TableFile
 from recognizer.workbench.diff.content import content, fields
 from recognizer.workbench.diff.grammar_edits import RuleEdits
 from recognizer.workbench.diff.patches import (
-    Change,
+    ChangeKind,
     Edit,
     Patch,
     first_moved,
@@ -20,7 +20,7 @@ from recognizer.workbench.diff.patches import (
     names_in,
     switch,
 )
-from recognizer.workbench.diff.versions import Source
+from recognizer.workbench.diff.versions import SpecText
 
 # For any other kind, moving a declaration is an edit.
 _UNORDERED = frozenset({"word", "class", "parameter", "feature", "table", "stage", "setting"})
@@ -29,7 +29,7 @@ _Declarations = dict[Key, Declaration]
 
 
 class Edits:
-    def __init__(self, old: Source, new: Source) -> None:
+    def __init__(self, old: SpecText, new: SpecText) -> None:
         self.all: list[Edit] = []
         self._sources = old, new
         self._old, self._new = (
@@ -86,7 +86,7 @@ class Edits:
     def _edit(self, old: Declaration | None, new: Declaration | None, uses: Any = ()) -> Edit:
         either = new or old
         assert either is not None
-        change: Change = "changed" if old and new else "added" if new else "removed"
+        change: ChangeKind = "changed" if old and new else "added" if new else "removed"
         old_at, new_at = (it.at if it else None for it in (old, new))
         if old and new:
             new_at = _first_difference(old.value, new.value, new.at)

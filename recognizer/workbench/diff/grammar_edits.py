@@ -11,7 +11,7 @@ from compilers.grammar.rules import GrammarRule, Pattern
 from recognizer.workbench.check.notation import quoted
 from recognizer.workbench.diff.content import content, fields
 from recognizer.workbench.diff.patches import (
-    Change,
+    ChangeKind,
     Edit,
     Patch,
     first_moved,
@@ -47,7 +47,7 @@ class RuleEdits:
 
     def _edit(
         self,
-        change: Change,
+        change: ChangeKind,
         old: Location | None,
         new: Location | None,
         detail: str,
@@ -60,7 +60,7 @@ class RuleEdits:
         self, old: tuple[Pattern, ...], new: tuple[Pattern, ...], gap: Location | None = None
     ) -> Edit:
         """`gap` is the place in the new rule, if nothing new marks it."""
-        change: Change = "changed" if old and new else "added" if new else "removed"
+        change: ChangeKind = "changed" if old and new else "added" if new else "removed"
         detail = " to ".join(_excerpt(items) for items in (old, new) if items)
         old_at, new_at = (items[0].at if items else None for items in (old, new))
         return self._edit(change, old_at, new_at or gap, detail, new)

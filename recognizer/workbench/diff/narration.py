@@ -17,20 +17,20 @@ _MOST_EDITS = 6
 
 def result_rows(compared: Compared) -> Iterator[Row]:
     """The label and both results, with only the parts of their meanings that are in dispute."""
-    recording, results = compared.trial.recording, [heard.result for heard in compared.heard]
+    recording, results = compared.trial.recording, [decoded.result for decoded in compared.decoded]
     label = Meaning(recording.intent, dict(recording.slots or {}))  # type: ignore[arg-type]
     found = [Meaning(it.intent, it.slots, it.tags) if it.accepted else None for it in results]
     is_labelled = recording.intent is not None or recording.slots is not None
     is_right = all(it.meaning_right for it in compared.outcomes if it.hypothesis.accepted)
-    rivals = [*filter(None, found), *[label] * (is_labelled and not is_right)]
+    compared_with = [*filter(None, found), *[label] * (is_labelled and not is_right)]
 
     if compared.outcomes[1].should_refuse:
         yield plain("", f"label: {recording.text or 'no speech'} (should be refused)", nested=True)
-    elif said := _joined(recording.text, _disputed(label, rivals) if is_labelled else ""):
+    elif said := _joined(recording.text, _disputed(label, compared_with) if is_labelled else ""):
         yield plain("", f"label: {said}", nested=True)
     before, after = contrasted(
         *(
-            _joined(result.text, _disputed(meaning, rivals)) if meaning else _refusal(result)
+            _joined(result.text, _disputed(meaning, compared_with)) if meaning else _refusal(result)
             for result, meaning in zip(results, found, strict=True)
         )
     )
@@ -88,14 +88,14 @@ def tally(recordings: Recordings) -> str:
     return f"{counted(total, 'recording')}: {', '.join(counts)}"
 
 
-def _disputed(meaning: Meaning, rivals: Sequence[Meaning]) -> str:
-    if any(rival.intent != meaning.intent or rival.tags != meaning.tags for rival in rivals):
+def _disputed(meaning: Meaning, compared_with: Sequence[Meaning]) -> str:
+    if any(other.intent != meaning.intent or other.tags != meaning.tags for other in compared_with):
         return meaning_text(meaning)
-    names = sorted({name for rival in rivals for name in rival.slots})
+    names = sorted({name for other in compared_with for name in other.slots})
     return ", ".join(
         f"{name} = {quoted(meaning.slots[name])}" if name in meaning.slots else f"no {name}"
         for name in names
-        if len({quoted(rival.slots.get(name)) for rival in rivals}) > 1
+        if len({quoted(other.slots.get(name)) for other in compared_with}) > 1
     )
 
 

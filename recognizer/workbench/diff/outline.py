@@ -9,23 +9,23 @@ from typing import Literal, NamedTuple
 
 from msgspec.structs import replace
 
-from compilers.grammar.analysis.examples import Example
+from compilers.grammar.analysis.examples import ExampleSentence
 from recognizer.workbench.check.notation import counted, listed, meaning_text
 from recognizer.workbench.diff.declarations import Changed
 from recognizer.workbench.diff.meaning import MeaningDiff, Remark
 from recognizer.workbench.diff.pronunciations import FormChange, Origin
 from recognizer.workbench.diff.sentences import Sentences
 
-Mark = Literal["+", "-", "~", "!", ""]
-Spans = Sequence[tuple[str, bool]]  # pieces of text, each with whether to stress it
+Sign = Literal["+", "-", "~", "!", ""]
+StressedText = Sequence[tuple[str, bool]]  # pieces of text, each with whether to stress it
 
 _ROWS_PER_EXAMPLE = 4  # what is not a sentence is rarer, so more of it is listed
 _MOST_WORDS = 12
 
 
 class Row(NamedTuple):
-    mark: Mark
-    spans: Spans
+    sign: Sign
+    spans: StressedText
     note: str = ""
     nested: bool = False
 
@@ -40,11 +40,11 @@ class Section(NamedTuple):
     remark: str = ""
 
 
-def plain(mark: Mark, text: str, note: object = "", nested: bool = False) -> Row:
-    return Row(mark, [(text, False)], str(note or ""), nested)
+def plain(sign: Sign, text: str, note: object = "", nested: bool = False) -> Row:
+    return Row(sign, [(text, False)], str(note or ""), nested)
 
 
-def contrasted(old: str, new: str) -> tuple[Spans, Spans]:
+def contrasted(old: str, new: str) -> tuple[StressedText, StressedText]:
     """Both texts, with the words that differ stressed."""
     before, after = (re.findall(r"[\w'.]+|\W", text) for text in (old, new))
     spans: tuple[list[tuple[str, bool]], ...] = [], []
@@ -106,9 +106,9 @@ def _sentence_sections(said: Sentences) -> Iterator[Section]:
     yield Section("Weights changed", weights, remark("changed_weights"))
 
 
-def _example(mark: Mark, example: Example, stressed: Sequence[str]) -> Row:
+def _example(sign: Sign, example: ExampleSentence, stressed: Sequence[str]) -> Row:
     spans = [(piece, piece in stressed) for piece in re.split("( )", example.text)]
-    return Row(mark, spans, meaning_text(example.meaning))
+    return Row(sign, spans, meaning_text(example.meaning))
 
 
 def _reweighted(old: float, new: float) -> str:
@@ -124,8 +124,8 @@ def _form_rows(form: FormChange) -> Iterator[Row]:
         yield plain("~", form.word, because)
         yield from old_and_new(form.old, form.new)
     else:
-        mark: Mark = "+" if form.change == "gained" else "-"
-        yield plain(mark, f"{form.word} = {form.new or form.old}", because)
+        sign: Sign = "+" if form.change == "gained" else "-"
+        yield plain(sign, f"{form.word} = {form.new or form.old}", because)
 
 
 def _origin(origin: Origin) -> str:
@@ -159,8 +159,8 @@ def _declaration_groups(changes: list[Changed]) -> Iterator[list[Row]]:
 
 
 def _heading(change: Changed, rest: str) -> Row:
-    mark: Mark = "+" if change.old is None else "-" if change.new is None else "~"
-    return plain(mark, f"{change.kind} {change.name}".rstrip() + rest, change.at)
+    sign: Sign = "+" if change.old is None else "-" if change.new is None else "~"
+    return plain(sign, f"{change.kind} {change.name}".rstrip() + rest, change.at)
 
 
 def _confusable_groups(diff: MeaningDiff) -> Iterator[list[Row]]:

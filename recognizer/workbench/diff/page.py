@@ -80,8 +80,8 @@ def _rows(rows: Iterable[Row]) -> Iterator[Element]:
     for row in rows:
         spans = (tag("mark", text) if stressed and text else text for text, stressed in row.spans)
         yield tag(
-            f"div.row.{_CLASSES[row.mark]}{'.nested' * row.nested}",
-            tag("span.sign", row.mark),
+            f"div.row.{_CLASSES[row.sign]}{'.nested' * row.nested}",
+            tag("span.sign", row.sign),
             tag("span.text", *spans),
             tag("span.note", row.note),
         )
@@ -110,7 +110,7 @@ def _recordings(comparison: Comparison, progress: Progress) -> Iterator[Element]
             tag("h3", tag(f"span.badge.{each.status}", each.status), each.trial.recording.name),
             *_rows(result_rows(each)),
             _causes(each, comparison),
-            timeline(each.trial.sound().audio, each.heard) if number < _MOST_WITH_AUDIO else None,
+            timeline(each.trial.sound().audio, each.decoded) if number < _MOST_WITH_AUDIO else None,
             data_status=each.status,
         )
 

@@ -9,9 +9,9 @@ from compilers.expressions import Name
 from compilers.grammar.rules import Reference
 from recognizer.workbench.diff.content import parts_of
 
-Value = TypeVar("Value")
-Key = TypeVar("Key", bound=Hashable)
-Change = Literal["added", "removed", "changed", "reordered"]
+ValueT = TypeVar("ValueT")
+KeyT = TypeVar("KeyT", bound=Hashable)
+ChangeKind = Literal["added", "removed", "changed", "reordered"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,21 +20,21 @@ class Edit:
 
     kind: str
     name: str
-    change: Change
+    change: ChangeKind
     old_at: Location | None
     new_at: Location | None
     detail: str = ""  # which part of a grammar rule
     mentions: frozenset[str] = frozenset()  # the names that its new text uses
 
 
-Patch = Callable[[Collection[Edit]], Value]  # gives a value as it is after some of the edits
+Patch = Callable[[Collection[Edit]], ValueT]  # gives a value as it is after some of the edits
 
 
-def switch(edit: Edit, old: Value, new: Value) -> Patch[Value]:
+def switch(edit: Edit, old: ValueT, new: ValueT) -> Patch[ValueT]:
     return lambda chosen: new if edit in chosen else old
 
 
-def fixed(value: Value) -> Patch[Value]:
+def fixed(value: ValueT) -> Patch[ValueT]:
     return lambda _: value
 
 
@@ -46,17 +46,17 @@ def names_in(value: Any) -> frozenset[str]:
     )
 
 
-def first_moved(old: Sequence[Key], new: Sequence[Key]) -> Key | None:
+def first_moved(old: Sequence[KeyT], new: Sequence[KeyT]) -> KeyT | None:
     """The first key of `new` that is out of the order of `old`."""
     common = set(old) & set(new)
     orders = ([key for key in keys if key in common] for keys in (old, new))
     return next((now for was, now in zip(*orders, strict=True) if was != now), None)
 
 
-def merged(leading: Sequence[Key], other: Sequence[Key]) -> list[Key]:
+def merged(leading: Sequence[KeyT], other: Sequence[KeyT]) -> list[KeyT]:
     """The order of `leading`, with each key that it lacks after its neighbour in `other`."""
-    following: dict[Key | None, list[Key]] = {key: [key] for key in leading}
-    first = group = list[Key]()
+    following: dict[KeyT | None, list[KeyT]] = {key: [key] for key in leading}
+    first = group = list[KeyT]()
     for key in other:
         if key in following:
             group = following[key]

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from compilers.diagnostics import Report
 from compilers.graphs import NONE, RESERVED_WORDS, WordGraph
 from compilers.ngrams.programs import has_phone_ngram
-from compilers.phonology.composition import Arc
+from compilers.phonology.composition import ComposedArc
 from compilers.phonology.declarations import Entry, Phonology, Rule
 from compilers.phonology.graph import MOST_ARCS, apply_rules
 from compilers.phonology.patterns import TooComplexError
@@ -153,7 +153,7 @@ def _spoken_forms(
 ) -> list[_Forms]:
     """For each entry, read off the graph that the rules make of the grammar."""
     composed = apply_rules(acceptor, entries, phonology, Report())
-    leaving: dict[int, list[Arc]] = {}
+    leaving: dict[int, list[ComposedArc]] = {}
     for arc in composed.arcs:
         leaving.setdefault(arc.source, []).append(arc)
 

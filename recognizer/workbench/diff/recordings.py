@@ -11,7 +11,7 @@ from compilers.program import Program
 from corpora.bootstrap import paired_change
 from corpora.errors import CorpusError
 from corpora.scoring import Outcome, score
-from recognizer.workbench.diff.hearing import Heard, answer
+from recognizer.workbench.diff.decoding import Decoded, answer
 from recognizer.workbench.evaluate.evaluation import judge
 from recognizer.workbench.evaluate.trials import Trial
 
@@ -21,13 +21,13 @@ Status = Literal["broken", "fixed", "changed", "same"]
 @dataclass(frozen=True, eq=False)
 class Compared:
     trial: Trial
-    heard: tuple[Heard, ...]  # old and new, as are the outcomes
+    decoded: tuple[Decoded, ...]  # old and new, as are the outcomes
     outcomes: tuple[Outcome, ...]
 
     @property
     def status(self) -> Status:
         old, new = self.outcomes
-        if answer(self.heard[0].result) == answer(self.heard[1].result):
+        if answer(self.decoded[0].result) == answer(self.decoded[1].result):
             return "same"
         if old.right == new.right or None in (old.right, new.right):
             return "changed"
@@ -59,18 +59,18 @@ class Unreadable(NamedTuple):
 class Recordings:
     def __init__(
         self,
-        hearings: Iterable[tuple[Trial, tuple[Heard, ...] | CorpusError]],
+        decodings: Iterable[tuple[Trial, tuple[Decoded, ...] | CorpusError]],
         programs: Sequence[Program],
         equivalents: Mapping[str, str],
     ) -> None:
         self.compared: list[Compared] = []
         self.unreadable: list[Unreadable] = []
-        for trial, heard in hearings:
-            if isinstance(heard, CorpusError):
-                self.unreadable.append(Unreadable(trial.recording.name, str(heard)))
+        for trial, decoded in decodings:
+            if isinstance(decoded, CorpusError):
+                self.unreadable.append(Unreadable(trial.recording.name, str(decoded)))
             else:
-                outcomes = _judged(trial, heard, programs, equivalents)
-                self.compared.append(Compared(trial, heard, outcomes))
+                outcomes = _judged(trial, decoded, programs, equivalents)
+                self.compared.append(Compared(trial, decoded, outcomes))
         self.changed = [each for each in self.compared if each.status != "same"]
         self.error_rate = self._rate(lambda it: it.right is False, lambda it: it.right is not None)
         self.word_error_rate = self._rate(lambda it: it.word_errors, lambda it: it.reference_words)
@@ -80,7 +80,7 @@ class Recordings:
 
     @property
     def speed(self) -> Speed | None:
-        timed = [each.heard for each in self.compared if each.heard[0].result.duration]
+        timed = [each.decoded for each in self.compared if each.decoded[0].result.duration]
         # The first recording also pays for loading kernels and building graphs.
         if not (timed := timed[1:]):
             return None
@@ -103,8 +103,8 @@ class Recordings:
 def row_of(compared: Compared) -> dict[str, Any]:
     recording = compared.trial.recording
     old, new = (
-        {"right": outcome.right} | heard.result.to_dict()
-        for heard, outcome in zip(compared.heard, compared.outcomes, strict=True)
+        {"right": outcome.right} | decoded.result.to_dict()
+        for decoded, outcome in zip(compared.decoded, compared.outcomes, strict=True)
     )
     reference = {"text": recording.text, "intent": recording.intent, "slots": recording.slots}
     return {
@@ -118,7 +118,7 @@ def row_of(compared: Compared) -> dict[str, Any]:
 
 def _judged(
     trial: Trial,
-    heard: Sequence[Heard],
+    decoded: Sequence[Decoded],
     programs: Sequence[Program],
     equivalents: Mapping[str, str],
 ) -> tuple[Outcome, ...]:
@@ -128,7 +128,7 @@ def _judged(
     """
     outcomes = tuple(
         judge(trial.recording, each.result, program, equivalents)
-        for each, program in zip(heard, programs, strict=True)
+        for each, program in zip(decoded, programs, strict=True)
     )
     if len({outcome.should_refuse for outcome in outcomes}) == 1:
         return outcomes

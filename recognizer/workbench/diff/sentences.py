@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from compilers.grammar.analysis.difference import Change, compare_grammars
-from compilers.grammar.analysis.examples import Example, example
+from compilers.grammar.analysis.difference import SentenceChange, compare_grammars
+from compilers.grammar.analysis.examples import ExampleSentence, example
 from compilers.grammar.meaning import Meaning
 from compilers.graphs import RESERVED_WORDS
 from compilers.ngrams.programs import has_ngram
@@ -13,10 +13,10 @@ _SEARCHED_PER_SHOWN = 20
 
 
 class Sentences(Struct, frozen=True):
-    gained: tuple[Example, ...]
-    lost: tuple[Example, ...]
-    changed_meanings: tuple[Change, ...]
-    changed_weights: tuple[Change, ...]
+    gained: tuple[ExampleSentence, ...]
+    lost: tuple[ExampleSentence, ...]
+    changed_meanings: tuple[SentenceChange, ...]
+    changed_weights: tuple[SentenceChange, ...]
     words_gained: tuple[str, ...]
     words_lost: tuple[str, ...]
     more: tuple[str, ...]  # the fields above that list only some of their kind
@@ -53,13 +53,13 @@ def compare_sentences(old: SentenceGraph, new: SentenceGraph, limit: int) -> Sen
     )
 
 
-def _one_for_each_change(changes: tuple[Change, ...]) -> tuple[Change, ...]:
+def _one_for_each_change(changes: tuple[SentenceChange, ...]) -> tuple[SentenceChange, ...]:
     """One edited value changes every sentence that holds it, and all in the same way."""
 
     def parts(meaning: Meaning) -> set[object]:
         return {meaning.intent, meaning.tags, *map(repr, meaning.slots.items())}
 
-    first: dict[frozenset[object], Change] = {}
+    first: dict[frozenset[object], SentenceChange] = {}
     for each in changes:
         first.setdefault(frozenset(parts(each.old.meaning) ^ parts(each.new.meaning)), each)
     return tuple(first.values())
@@ -71,12 +71,12 @@ def _words_only_in(one: SentenceGraph, other: SentenceGraph) -> tuple[str, ...]:
 
 
 def _with_every_word(
-    shortest: tuple[Example, ...], words: tuple[str, ...], graph: SentenceGraph, limit: int
-) -> tuple[Example, ...]:
+    shortest: tuple[ExampleSentence, ...], words: tuple[str, ...], graph: SentenceGraph, limit: int
+) -> tuple[ExampleSentence, ...]:
     """The shortest sentences may all come from one edit, and hide a word that another added."""
     shown = {word for each in shortest for word in each.text.split()}
     hidden = [word for word in words if word not in shown]
-    extra: list[Example] = []
+    extra: list[ExampleSentence] = []
     for word, sentence in sorted(graph.shortest_with(hidden).items()) if hidden else ():
         if word not in shown and len(extra) < limit:
             extra.append(example(graph.program.grammar, graph.program.words, sentence))

@@ -54,13 +54,13 @@ def _section(section: Section) -> list[_Line]:
 
 
 def _rows(rows: Sequence[Row], indent: int) -> Iterator[_Line]:
-    leads = [" " * (indent + 2 * row.nested) + f"{row.mark or ' '} " for row in rows]
+    leads = [" " * (indent + 2 * row.nested) + f"{row.sign or ' '} " for row in rows]
     widths = [len(lead) + len(row.text) for lead, row in zip(leads, rows, strict=True)]
     noted = (width for width, row in zip(widths, rows, strict=True) if row.note)
     column = max((width for width in noted if width <= _WIDEST_COLUMN), default=0)
     for row, lead, width in zip(rows, leads, widths, strict=True):
-        colour = _COLOURS.get(row.mark, "")
-        tint = colour if row.mark in ("+", "-") else ""
+        colour = _COLOURS.get(row.sign, "")
+        tint = colour if row.sign in ("+", "-") else ""
         stress = f"{tint};{_STRESSED}".lstrip(";")
         spans = [(text, stress if stressed else tint) for text, stressed in row.spans]
         yield [(lead, colour), *spans, (" " * (max(column - width, 0) + 2), ""), (row.note, _DIM)]

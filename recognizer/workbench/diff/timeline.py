@@ -12,7 +12,7 @@ import soundfile
 
 from corpora.audio import Audio, Seconds
 from recognizer.workbench.common.spectrogram import spectrogram_png
-from recognizer.workbench.diff.hearing import Heard
+from recognizer.workbench.diff.decoding import Decoded
 from recognizer.workbench.diff.markup import data_url, tag
 
 _HIGHEST_RATE = 16000
@@ -34,10 +34,10 @@ class _View(NamedTuple):
         return tag(name, label, style=style, title=title, data_start=start, data_end=end)
 
 
-def timeline(audio: Audio, heard: Sequence[Heard]) -> Element:
+def timeline(audio: Audio, decoded: Sequence[Decoded]) -> Element:
     if not len(audio.samples):
         return tag("p.note", "The recording is empty.")
-    view = _view(audio, heard)
+    view = _view(audio, decoded)
     shown = Audio(
         audio.samples[round(view.start * audio.rate) :][: _length(view, audio)], audio.rate
     )
@@ -45,7 +45,7 @@ def timeline(audio: Audio, heard: Sequence[Heard]) -> Element:
     track = tag(
         "div.track",
         picture,
-        *_tiers(view, heard),
+        *_tiers(view, decoded),
         tag("div.axis", *_ticks(view)),
         tag("div.playhead"),
         style=f"min-width:{(view.end - view.start) * _PIXELS_PER_SECOND:.0f}px",
@@ -60,8 +60,8 @@ def timeline(audio: Audio, heard: Sequence[Heard]) -> Element:
     return tag("div.timeline", tag("div.panes", legend, tag("div.scroller", track)), player)
 
 
-def _view(audio: Audio, heard: Sequence[Heard]) -> _View:
-    words = [word for each in heard for word in each.words]
+def _view(audio: Audio, decoded: Sequence[Decoded]) -> _View:
+    words = [word for each in decoded for word in each.words]
     start = min((word.start for word in words), default=0.0) - _MARGIN
     end = max((word.end for word in words), default=audio.duration) + _MARGIN
     return _View(round(max(start, 0.0), 3), min(end, audio.duration))
@@ -71,10 +71,10 @@ def _length(view: _View, audio: Audio) -> int:
     return round((view.end - view.start) * audio.rate)
 
 
-def _tiers(view: _View, heard: Sequence[Heard]) -> Iterator[Element]:
-    old, new = ([word.word for word in each.words] for each in heard)
+def _tiers(view: _View, decoded: Sequence[Decoded]) -> Iterator[Element]:
+    old, new = ([word.word for word in each.words] for each in decoded)
     blocks = difflib.SequenceMatcher(None, old, new, autojunk=False).get_matching_blocks()
-    for side, (name, each) in enumerate(zip(("old", "new"), heard, strict=True)):
+    for side, (name, each) in enumerate(zip(("old", "new"), decoded, strict=True)):
         shared = {block[side] + offset for block in blocks for offset in range(block.size)}
         words = (
             view.box(f"button.word{'.differs' * (index not in shared)}", it.word, it.start, it.end)

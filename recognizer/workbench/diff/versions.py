@@ -29,7 +29,7 @@ from recognizer.workbench.diff.revisions import Revision, find_in_git
 _LARGE_SOURCE = 20_000  # characters, beyond which the graph of phones is most of a compile
 
 
-class Source(NamedTuple):
+class SpecText(NamedTuple):
     declarations: tuple[Declaration, ...]
     texts: dict[str, str]  # by Location.file
     root: str
@@ -60,14 +60,14 @@ class Version:
             self._revision, self._path = revision, path
 
     @cached_property
-    def source(self) -> Source | None:
+    def source(self) -> SpecText | None:
         """None for a compiled file."""
         if self._path is None:
             return None
         report, read = Report(), self._revision.read if self._revision else files.read_file
         with self._errors_placed():
             loaded = load_spec(self._path, report, read)
-        return Source(loaded.declarations, report.sources, loaded.root, report)
+        return SpecText(loaded.declarations, report.sources, loaded.root, report)
 
     @cached_property
     def pipeline(self) -> Pipeline:

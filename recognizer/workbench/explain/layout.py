@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from compilers.features.nodes import Scope
+from compilers.features.nodes import Domain
 from compilers.grammar.meaning import spelling
 from compilers.graphs import PAUSE
 from compilers.program import Program
@@ -120,7 +120,9 @@ def _tracks(program: Program, audio: Audio, texts: Sequence[str] | None) -> dict
 def _own_parameters(program: Program) -> list[str]:
     """The spec's first few tracks of one value, and its detectors."""
     nodes = {each.name: measurer_of(program).node(each.name) for each in program.definitions}
-    tracks = [name for name, node in nodes.items() if node.scope is Scope.FRAME and node.width == 1]
+    tracks = [
+        name for name, node in nodes.items() if node.domain is Domain.FRAME and node.width == 1
+    ]
     curves = [name for name in tracks if not nodes[name].unit.truth]
     detectors = [name for name in tracks if nodes[name].unit.truth]
     return curves[:_MOST_CURVES] + detectors[:_MOST_DETECTORS]

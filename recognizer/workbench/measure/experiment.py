@@ -25,7 +25,7 @@ from recognizer.workbench.measure.occurrences import (
     MeasuredRecording,
     measure_recording,
 )
-from recognizer.workbench.measure.patterns import read_pattern
+from recognizer.workbench.measure.queries import read_query
 
 _GROUPINGS = ("audio", "speaker", *LABEL_COLUMNS)
 _MOST_LISTED = 8
@@ -81,8 +81,8 @@ def _experiment(
         if phone not in phones:
             fix = did_you_mean(phone, phones, f"the phones are {' '.join(phones)}")
             raise SpecError(f"the label '{label}' cannot stand for the unknown '{phone}'; {fix}")
-    patterns = tuple(
-        read_pattern(text, f"context {number}", program.phonology)
+    queries = tuple(
+        read_query(text, f"context {number}", program.phonology)
         for number, text in enumerate(contexts, 1)
     )
     asked = [*(features or _own_features(program)), *([where] if where else [])]
@@ -93,7 +93,7 @@ def _experiment(
     ):
         raise SpecError(f"'{where}' is not true or false; compare it, as in: duration > 50 ms")
     features = tuple(dict.fromkeys(names))
-    return Experiment(patterns, definitions, features, condition, tuple(labels.items()), realign)
+    return Experiment(queries, definitions, features, condition, tuple(labels.items()), realign)
 
 
 def _own_features(program: Program) -> list[str]:
@@ -133,7 +133,7 @@ def _warn(measured: Sequence[MeasuredRecording], experiment: Experiment) -> None
         listed = ", ".join(f"'{label}' ({n})" for label, n in unknown.most_common(_MOST_LISTED))
         warn(f"these labels are no phone of the spec, and match nothing: {listed}; see --label")
     without = sum(each.lacks_words for each in measured)
-    if without and any(pattern.needs_words for pattern in experiment.patterns):
+    if without and any(query.needs_words for query in experiment.queries):
         warn(f"TextGrids with no tier of words: {without}; in them, '#' matches only at a pause")
     if mismatched := sum(each.is_mismatched for each in measured):
         warn(f"transcripts that do not all fit: {mismatched}; those stretches are left out")

@@ -19,7 +19,7 @@ from recognizer.workbench.measure.occurrences import (
     LABEL_COLUMNS,
     PLACE_COLUMNS,
     MeasuredRecording,
-    Row,
+    Occurrence,
 )
 from recognizer.workbench.measure.statistics import (
     FEWEST,
@@ -40,7 +40,7 @@ class Findings:
     _title: str
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[Occurrence]:
         """One for each occurrence, with the columns of the CSV."""
         return [row for each in self._recordings for row in each.rows]
 

@@ -23,18 +23,18 @@ from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.pipeline.runner import Pipeline
 from recognizer.workbench.align.alignment import DEFAULT_TOLERANCE, align_audio
 from recognizer.workbench.measure.labelling import PhoneNames, Segment, is_pause_mark, words_of
-from recognizer.workbench.measure.patterns import Pattern
+from recognizer.workbench.measure.queries import Query
 
 # The columns that come before the features.
 PLACE_COLUMNS = ("audio", "speaker", "start", "end")
 LABEL_COLUMNS = ("context", "word", "left", "phone", "right", "label", "source")
 
-Row = dict[str, Any]
+Occurrence = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Experiment:
-    patterns: tuple[Pattern, ...]
+    queries: tuple[Query, ...]
     definitions: tuple[Definition, ...]
     features: tuple[str, ...]
     condition: str | None  # a feature that must hold of an occurrence
@@ -44,7 +44,7 @@ class Experiment:
 
 @dataclass(frozen=True)
 class MeasuredRecording:
-    rows: Sequence[Row] = ()
+    rows: Sequence[Occurrence] = ()
     source: str | None = None  # `textgrid` or `aligned`
     unknown_labels: Counter[str] = field(default_factory=Counter)
     lacks_words: bool = False
@@ -79,16 +79,15 @@ def _measured(
         _within(phone_tier(tiers) or (), recording, audio), word_tier(tiers) or (), names
     )
     segments = [segment for word in words for segment in word]
-    found = list(_occurrences(words, experiment.patterns, phonology))
+    found = list(_occurrences(words, experiment.queries, phonology))
     measurer = pipeline.space.once(experiment.definitions, lambda: Measurer(experiment.definitions))
     asked = [*experiment.features, *filter(None, [experiment.condition])]
     times = _times(segments, [span for _, span in found]) - (recording.start or 0)
     values = measurer.on(audio).features(asked, *times)
     columns = measurer.columns(experiment.features)
     rows = [
-        _described(recording, segments, span, pattern, source)
-        | dict(zip(columns, row, strict=False))
-        for (pattern, span), row in zip(found, values.tolist(), strict=True)
+        _described(recording, segments, span, query, source) | dict(zip(columns, row, strict=False))
+        for (query, span), row in zip(found, values.tolist(), strict=True)
         if not experiment.condition or row[-1]
     ]
     unknown = (each.label for each in segments if not each.phone and each.label != WILDCARD_TEXT)
@@ -116,8 +115,8 @@ def _within(phones: Sequence[Interval], recording: Recording, audio: Audio) -> l
 
 
 def _occurrences(
-    words: Sequence[Sequence[Segment]], patterns: Sequence[Pattern], phonology: Phonology
-) -> Iterator[tuple[Pattern, range]]:
+    words: Sequence[Sequence[Segment]], queries: Sequence[Query], phonology: Phonology
+) -> Iterator[tuple[Query, range]]:
     """Each as a range of the segments. A label that is no phone matches nothing."""
     if not words:
         return
@@ -132,12 +131,12 @@ def _occurrences(
     matcher = ContextMatcher(lattice, np.ones(len(words), bool), phonology)
     segments = [segment for word in words for segment in word]
     for index, segment in enumerate(segments):
-        for pattern in patterns:
-            for first, context, count in pattern.shapes:
+        for query in queries:
+            for first, context, count in query.shapes:
                 # The utterance's end matches a pause, but there is nothing there to measure.
                 fits = segment.phone in first and index + count <= len(segments)
                 if fits and matcher.match(index, context).possible:
-                    yield pattern, range(index, index + count)
+                    yield query, range(index, index + count)
                     break
 
 
@@ -152,8 +151,8 @@ def _times(segments: Sequence[Segment], spans: Sequence[range]) -> np.ndarray:
 
 
 def _described(
-    recording: Recording, segments: Sequence[Segment], span: range, pattern: Pattern, source: str
-) -> Row:
+    recording: Recording, segments: Sequence[Segment], span: range, query: Query, source: str
+) -> Occurrence:
     def name(index: int) -> str:
         return (
             (segments[index].phone or segments[index].label) if 0 <= index < len(segments) else ""
@@ -165,7 +164,7 @@ def _described(
         "speaker": recording.speaker or "",
         "start": own[0].start,
         "end": own[-1].end,
-        "context": pattern.name,
+        "context": query.name,
         "word": " ".join(dict.fromkeys(each.word for each in own if each.word)),
         "left": name(span.start - 1),
         "phone": " ".join(map(name, span)),

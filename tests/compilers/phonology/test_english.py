@@ -13,8 +13,8 @@ from compilers.language.declarations import Scope
 from compilers.language.loader import load_spec
 from compilers.language.sounds import Sounds
 from compilers.phonology.dictionary import packaged_dictionary
+from compilers.phonology.g2p import G2PModel
 from compilers.phonology.graph import transcript_graph
-from compilers.phonology.letter_to_sound import Guesser
 from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.variants import word_variants
 from tests.compilers.phonology.notation import AT, sayings
@@ -121,7 +121,7 @@ def test_a_guess_comes_with_the_line_that_would_settle_it(lexicon, tmp_path, wor
 
 def test_the_shipped_guesser_recalls_most_of_its_dictionary(english):
     phonology, tables = english
-    guesser = Guesser(tables[phonology.guesser], "shipped")
+    guesser = G2PModel(tables[phonology.guesser], "shipped")
     entries = itertools.islice(packaged_dictionary("cmudict").entries(), 0, 40_000, 100)
     right = [guesser.guess(e.word)[0] in e.pronunciations for e in entries if e.word.isalpha()]
     assert sum(right) > 0.85 * len(right)

@@ -68,12 +68,12 @@ def test_a_file_that_workers_see_otherwise_is_done_here(scheduler, tmp_path, mon
 
 
 def test_workers_of_another_release_are_refused(scheduler, tmp_path):
-    from recognizer.batch.packed_task import Order, Parcel
+    from recognizer.batch.packed_task import PackedTask, WorkItem
 
-    parcel = Parcel(shout)
-    parcel._code = b"another"
+    packed = PackedTask(shout)
+    packed._code = b"another"
     with Workers(scheduler=scheduler) as workers, pytest.raises(WorkerError, match="version"):
-        workers._pool.result(workers._pool.submit(parcel, Order("a", b"", "")))
+        workers._pool.result(workers._pool.submit(packed, WorkItem("a", b"", "")))
 
 
 def test_a_closed_port_fails_clearly(monkeypatch):

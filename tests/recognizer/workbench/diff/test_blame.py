@@ -9,7 +9,7 @@ import pytest
 import recognizer
 from recognizer.api import pipeline_of
 from recognizer.models.frame_network import FrameNetwork
-from recognizer.workbench.diff.hearing import hear
+from recognizer.workbench.diff.decoding import decode_trial
 from recognizer.workbench.evaluate.trials import trials_of
 from tests.recognizer.workbench.check.support import run, write
 
@@ -185,7 +185,7 @@ def test_the_network_runs_once_for_both_sides(tmp_path, corpus, monkeypatch):
     calls, scores = [], FrameNetwork.scores
     monkeypatch.setattr(FrameNetwork, "scores", lambda *given: calls.append(1) or scores(*given))
     pipelines = pipeline_of(write(tmp_path, OLD)), pipeline_of("digits")
-    heard = pickle.loads(pickle.dumps(hear))(pipelines, *trials_of(corpus))
+    heard = pickle.loads(pickle.dumps(decode_trial))(pipelines, *trials_of(corpus))
     assert len(calls) == 1
     assert pickle.loads(pickle.dumps(heard)) == heard
 

@@ -13,7 +13,7 @@ _USAGE = "write the sounds to measure, then any context: (W | L) / vowel _ vowel
 _MOST_SHAPES = 256
 
 
-class Shape(NamedTuple):
+class QueryShape(NamedTuple):
     """One length of a focus: its first phone, whose context begins with the rest of it."""
 
     first: tuple[str, ...]
@@ -21,9 +21,9 @@ class Shape(NamedTuple):
     phone_count: int
 
 
-class Pattern(NamedTuple):
+class Query(NamedTuple):
     name: str
-    shapes: tuple[Shape, ...]  # longest first
+    shapes: tuple[QueryShape, ...]  # longest first
 
     @property
     def needs_words(self) -> bool:
@@ -31,7 +31,7 @@ class Pattern(NamedTuple):
         return any(each.boundary and not each.optional for side in sides for each in side)
 
 
-def read_pattern(text: str, place: str, phonology: Phonology) -> Pattern:
+def read_query(text: str, place: str, phonology: Phonology) -> Query:
     """Raises SpecError, which calls the text `place`."""
     report = Report()
     name, piece = named_piece(text, place, report)
@@ -53,10 +53,12 @@ def read_pattern(text: str, place: str, phonology: Phonology) -> Pattern:
         report.error(piece.start, "what is measured must start and end in a phone", fix)
     report.raise_errors()
     shapes = (
-        Shape(form[0].phones, Context(left, form[1:] + right), sum(bool(e.phones) for e in form))
+        QueryShape(
+            form[0].phones, Context(left, form[1:] + right), sum(bool(e.phones) for e in form)
+        )
         for form in forms
     )
-    return Pattern(name, tuple(sorted(shapes, key=lambda shape: -shape.phone_count)))
+    return Query(name, tuple(sorted(shapes, key=lambda shape: -shape.phone_count)))
 
 
 def _position(text: PositionText, phonology: Phonology, report: Report) -> Position:

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from compilers.archive import pack_table
 from compilers.diagnostics import SpecError
 from compilers.phonology.declarations import Entry, Pronunciation
-from compilers.phonology.letter_alignment import align_letters
-from compilers.phonology.letter_to_sound import COST_STEP, END, FIRST_GRAPHONE, START, Guesser
-from compilers.phonology.letter_to_sound_training import train_guesser
+from compilers.phonology.g2p import COST_STEP, END, FIRST_GRAPHONE, START, G2PModel
+from compilers.phonology.g2p_alignment import align_letters
+from compilers.phonology.g2p_training import train_g2p
 from tests.compilers.phonology.notation import AT
 
 
@@ -28,7 +28,7 @@ ENTRIES = [Entry(word, (Pronunciation(pronounce(word)),), "lexicon", AT) for wor
 
 @pytest.fixture(scope="module")
 def table():
-    return train_guesser(ENTRIES, order=4, most_ngrams=120)
+    return train_g2p(ENTRIES, order=4, most_ngrams=120)
 
 
 def test_letters_align_with_their_own_phones():
@@ -39,14 +39,14 @@ def test_letters_align_with_their_own_phones():
 
 
 def test_unseen_words_follow_the_language(table):
-    guesser = Guesser(table, "toy")
+    model = G2PModel(table, "toy")
     for word in ("cicacixa", "thatixacaci"):
-        assert guesser.guess(word)[0] == Pronunciation(pronounce(word), 1.0)
-    assert guesser.guess("cab") == guesser.guess("") == ()
+        assert model.guess(word)[0] == Pronunciation(pronounce(word), 1.0)
+    assert model.guess("cab") == model.guess("") == ()
 
 
 def test_training_is_repeatable_and_keeps_to_its_size(table):
-    assert pack_table(train_guesser(ENTRIES[::-1], order=4, most_ngrams=120)) == pack_table(table)
+    assert pack_table(train_g2p(ENTRIES[::-1], order=4, most_ngrams=120)) == pack_table(table)
     assert 60 < len(table.arrays["token"]) <= 121
 
 
@@ -86,7 +86,7 @@ def test_the_beam_search_agrees_with_trying_everything(table, word):
         phones = tuple(phone for token in tokens for phone in graphones[token][1])
         total = sum(cost(path[:i], path[i]) for i in range(1, len(path)))
         chances[phones] = chances.get(phones, 0) + math.exp(-total)
-    guesses = Guesser(table, "toy").guess(word)
+    guesses = G2PModel(table, "toy").guess(word)
     assert guesses[0].weight == 1
     for guess in guesses:
         assert guess.weight == pytest.approx(
@@ -111,10 +111,10 @@ def damaged_tables(table):
 def test_a_damaged_table_is_refused(table):
     for damaged in damaged_tables(table):
         with pytest.raises(SpecError, match="toy: not a valid letter-to-sound table"):
-            Guesser(damaged, "toy")
+            G2PModel(damaged, "toy")
 
 
 @pytest.mark.parametrize("size", [0, 1])
 def test_too_little_to_learn_from_is_an_error(size):
     with pytest.raises(SpecError, match="too few"):
-        train_guesser(ENTRIES[:size])
+        train_g2p(ENTRIES[:size])

@@ -9,8 +9,8 @@ import numpy as np
 from compilers.archive import Table
 from compilers.diagnostics import SpecError
 from compilers.phonology.declarations import Entry
-from compilers.phonology.letter_alignment import align_letters
-from compilers.phonology.letter_to_sound import COST_STEP, END, FIRST_GRAPHONE, KIND, START
+from compilers.phonology.g2p import COST_STEP, END, FIRST_GRAPHONE, KIND, START
+from compilers.phonology.g2p_alignment import align_letters
 
 
 @dataclass
@@ -23,7 +23,7 @@ class _Level:
     count: np.ndarray
 
 
-def train_guesser(
+def train_g2p(
     entries: Iterable[Entry], order: int = 7, most_ngrams: int = 330_000, least_uses: int = 3
 ) -> Table:
     """Learn from the entries that are made of letters and apostrophes.
@@ -111,7 +111,7 @@ def _prune(levels: list[_Level], gains: list[np.ndarray], most: int) -> list[np.
 def _trie(
     levels: list[_Level], probabilities: list[np.ndarray], kept: list[np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """The root and then the kept n-grams, breadth first, as `letter_to_sound` reads them."""
+    """The root and then the kept n-grams, breadth first, as `g2p` reads them."""
     token, probability = [np.zeros(1)], [np.ones(1)]
     children, backoff = [], []
     below, kept_below = np.zeros(1), np.ones(1, bool)

@@ -13,16 +13,16 @@ from recognizer.workbench.check.notation import meaning_text
 from recognizer.workbench.evaluate.trials import Trial
 
 
-class Heard(NamedTuple):
+class Decoded(NamedTuple):
     result: Result
     words: tuple[Word, ...]  # of the best sentence, even if it was refused
     seconds: float  # of CPU, as if this pipeline had run alone
 
 
-def hear(pipelines: Sequence[Pipeline], trial: Trial) -> tuple[Heard, ...]:
+def decode_trial(pipelines: Sequence[Pipeline], trial: Trial) -> tuple[Decoded, ...]:
     """What each pipeline hears. Raises CorpusError if the recording cannot be read."""
     sound = _TimedSound(trial.sound().audio)
-    return tuple(_hear(pipeline, sound) for pipeline in pipelines)
+    return tuple(_decode(pipeline, sound) for pipeline in pipelines)
 
 
 def answer(result: Result) -> Hashable:
@@ -31,7 +31,7 @@ def answer(result: Result) -> Hashable:
     return result.accepted, result.text, meaning_text(meaning)
 
 
-def _hear(pipeline: Pipeline, sound: "_TimedSound") -> Heard:
+def _decode(pipeline: Pipeline, sound: "_TimedSound") -> Decoded:
     sound.start()
     started = time.thread_time()
     analysis = pipeline.run(sound)
@@ -40,7 +40,7 @@ def _hear(pipeline: Pipeline, sound: "_TimedSound") -> Heard:
     words = result.words
     if not result.accepted and analysis.hypotheses:
         words = timed_words(analysis.hypotheses[0], analysis, pipeline.program)
-    return Heard(result, words, seconds)
+    return Decoded(result, words, seconds)
 
 
 @dataclass(eq=False)

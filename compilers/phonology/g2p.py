@@ -21,7 +21,7 @@ COST_STEP = 1 / 16  # costs are stored as bytes
 _ROOT = 0
 _ARRAY_TYPES = {"token": "<u2", "children": "<u2", "cost": "|u1", "backoff_cost": "|u1"}
 _BEAM_SIZE = 40
-_MOST_GUESSES = 3
+_N_BEST = 3
 _LEAST_WEIGHT = 0.1  # beside the best guess
 
 
@@ -29,7 +29,7 @@ class _Fields(msgspec.Struct):
     graphones: list[tuple[str, tuple[str, ...]]]
 
 
-class Guesser:
+class G2PModel:
     """A validated letter-to-sound table. Errors call it `name`."""
 
     def __init__(self, table: Table, name: str) -> None:
@@ -49,15 +49,15 @@ class Guesser:
             return ()
         choices = np.array([*map(self._tokens.get, reversed(word)), (END, END + 1)])
         paths, costs = _beam_search(*self._trie, choices, _BEAM_SIZE)
-        chances: dict[tuple[str, ...], float] = {}
+        likelihoods: dict[tuple[str, ...], float] = {}
         for path, cost in zip(paths[:, ::-1].tolist(), (costs - costs[0]).tolist(), strict=True):
             if phones := tuple([phone for token in path for phone in self._phones[token]]):
-                chances[phones] = chances.get(phones, 0.0) + math.exp(-cost * COST_STEP)
-        ranked = sorted(chances.items(), key=lambda each: -each[1])[:_MOST_GUESSES]
+                likelihoods[phones] = likelihoods.get(phones, 0.0) + math.exp(-cost * COST_STEP)
+        ranked = sorted(likelihoods.items(), key=lambda each: -each[1])[:_N_BEST]
         return tuple(
-            Pronunciation(phones, round(chance / ranked[0][1], 2))
-            for phones, chance in ranked
-            if chance >= _LEAST_WEIGHT * ranked[0][1] > 0
+            Pronunciation(phones, round(likelihood / ranked[0][1], 2))
+            for phones, likelihood in ranked
+            if likelihood >= _LEAST_WEIGHT * ranked[0][1] > 0
         )
 
 
@@ -112,12 +112,12 @@ def _beam_search(
     steps = len(choices)
     node = np.zeros((steps + 1, beam_size), np.int64)
     total = np.zeros((steps + 1, beam_size), np.int64)
-    came_from = np.zeros((steps + 1, beam_size), np.int64)
+    backpointer = np.zeros((steps + 1, beam_size), np.int64)
     node[0, 0], alive = first_child[_ROOT] + START, 1
     for step in range(steps):
         low, high = choices[step, 0], choices[step, 1]
         offered_to = np.full(high - low, -1)
-        nodes, totals, sources = node[step + 1], total[step + 1], came_from[step + 1]
+        nodes, totals, sources = node[step + 1], total[step + 1], backpointer[step + 1]
         filled = 0
         for source in range(alive):
             history, so_far = node[step, source], total[step, source]
@@ -146,5 +146,5 @@ def _beam_search(
         place = rank
         for step in range(steps, 0, -1):
             paths[rank, step - 1] = token[node[step, place]]
-            place = came_from[step, place]
+            place = backpointer[step, place]
     return paths, total[steps, :alive]

@@ -22,13 +22,13 @@ def align_letters(examples: Sequence[tuple[str, tuple[str, ...]]]) -> list[list[
     corpus = (letters, first_letter, phones, first_phone)
 
     # chance[letter, first phone, second phone], where phone 0 is no phone
-    chance = np.ones((letters.max() + 1, phones.max() + 1, phones.max() + 1))
-    chance[:, :, 1:] = _PAIR_PRIOR
+    probability = np.ones((letters.max() + 1, phones.max() + 1, phones.max() + 1))
+    probability[:, :, 1:] = _PAIR_PRIOR
     for _ in range(_ITERATIONS):
-        counts = _expected_counts(*corpus, chance) + 1e-6
-        chance = counts / counts.sum(axis=(1, 2), keepdims=True)
+        counts = _expected_counts(*corpus, probability) + 1e-6
+        probability = counts / counts.sum(axis=(1, 2), keepdims=True)
 
-    ends = _best_ends(*corpus, -np.log(chance)).tolist()
+    ends = _best_ends(*corpus, -np.log(probability)).tolist()
     aligned = []
     for (word, sounds), first in zip(examples, first_letter.tolist(), strict=False):
         cuts = [0, *ends[first : first + len(word)]]
@@ -54,9 +54,9 @@ def _expected_counts(
     first_letter: np.ndarray,
     phones: np.ndarray,
     first_phone: np.ndarray,
-    chance: np.ndarray,
+    probability: np.ndarray,
 ) -> np.ndarray:
-    counts = np.zeros(chance.shape)
+    counts = np.zeros(probability.shape)
     for example in range(len(first_letter) - 1):
         word = letters[first_letter[example] : first_letter[example + 1]]
         sounds = phones[first_phone[example] : first_phone[example + 1]]
@@ -66,7 +66,7 @@ def _expected_counts(
         for i in range(n):
             for j in range(m + 1):
                 for size in range(min(2, m - j) + 1):
-                    step = chance[_graphone(word[i], sounds, j, size)]
+                    step = probability[_graphone(word[i], sounds, j, size)]
                     forward[i + 1, j + size] += forward[i, j] * step
         if forward[n, m] < 1e-250:
             continue
@@ -75,7 +75,7 @@ def _expected_counts(
             for j in range(m + 1):
                 for size in range(min(2, m - j) + 1):
                     graphone = _graphone(word[i], sounds, j, size)
-                    rest = chance[graphone] * backward[i + 1, j + size]
+                    rest = probability[graphone] * backward[i + 1, j + size]
                     backward[i, j] += rest
                     counts[graphone] += forward[i, j] * rest
     return counts
@@ -95,7 +95,7 @@ def _best_ends(
         word = letters[first_letter[example] : first_letter[example + 1]]
         sounds = phones[first_phone[example] : first_phone[example + 1]]
         n, m = len(word), len(sounds)
-        best, came_from = np.full((n + 1, m + 1), np.inf), np.zeros((n + 1, m + 1), np.int64)
+        best, backpointer = np.full((n + 1, m + 1), np.inf), np.zeros((n + 1, m + 1), np.int64)
         best[0, 0] = 0.0
         for i in range(n):
             for j in range(m + 1):
@@ -103,8 +103,8 @@ def _best_ends(
                     total = best[i, j] + cost[_graphone(word[i], sounds, j, size)]
                     # The margin settles ties, as in a doubled letter, the same way every time.
                     if total < best[i + 1, j + size] - 1e-9:
-                        best[i + 1, j + size], came_from[i + 1, j + size] = total, j
+                        best[i + 1, j + size], backpointer[i + 1, j + size] = total, j
         for i in range(n, 0, -1):
             ends[first_letter[example] + i - 1] = m
-            m = came_from[i, m]
+            m = backpointer[i, m]
     return ends
