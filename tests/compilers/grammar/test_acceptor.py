@@ -79,6 +79,6 @@ def test_an_empty_language_has_one_node():
 
 
 def test_too_many_optional_parts_are_a_located_error(monkeypatch):
-    monkeypatch.setattr(acceptor, "_MOST_STEPS_TO_REMOVE_EMPTY_ARCS", 10_000)
+    monkeypatch.setattr(acceptor, "_MOST_STEPS_TO_REMOVE_EPSILONS", 10_000)
     with pytest.raises(SpecError, match=r"test.spec:1:1: error: .* optional parts"):
         sentence_acceptor(p.build(p.repeat(p.optional("a"), 500, 500))[0])
