@@ -71,5 +71,6 @@ def test_the_reason_in_words(typed, reason):
 
 
 def test_long_and_empty_lists_of_expected_words():
-    assert match_text(*p.build(p.alt(*"abcde")), "z").why_not(2).endswith("'b' or 3 other words")
+    many = p.build(p.alt(*"abcdefghijk"))
+    assert match_text(*many, "z").why_not().endswith("'h' or 3 other words")
     assert match_text(*p.build(), "z").why_not() == "the grammar has no sentences"
