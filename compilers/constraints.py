@@ -8,7 +8,7 @@ from compilers.phonology.declarations import Context
 
 
 class DurationConstraint(Struct, frozen=True, tag=True):
-    """Any of `phones`, in `context`, lasts from `shortest` to `longest` seconds."""
+    """The constraint that any of `phones`, in `context`, lasts `shortest` to `longest` seconds."""
 
     name: str
     phones: tuple[str, ...]
@@ -20,7 +20,7 @@ class DurationConstraint(Struct, frozen=True, tag=True):
 
 
 class ContextConstraint(Struct, frozen=True, tag=True):
-    """Any of `phones` occurs `only` in `context` (if `required`), or `never` there."""
+    """The constraint that `phones` occur only in `context` (if `required`), or never there."""
 
     name: str
     phones: tuple[str, ...]
@@ -31,7 +31,7 @@ class ContextConstraint(Struct, frozen=True, tag=True):
 
 
 class FeatureConstraint(Struct, frozen=True, tag=True):
-    """Any of `phones`, in `context`, meets `condition`."""
+    """The constraint that any of `phones`, in `context`, meets an acoustic `condition`."""
 
     name: str
     phones: tuple[str, ...]

@@ -28,6 +28,8 @@ class Location(Struct, frozen=True, order=True):
 
 
 class Diagnostic(Struct, frozen=True):
+    """An error or a warning, with its place, its source line and a likely fix."""
+
     severity: Literal["error", "warning"]
     message: str
     at: Location
@@ -76,11 +78,13 @@ class Report:
     _lines: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def error(self, at: Location, message: str, fix: str = "") -> None:
+        """Record an error. One that repeats an earlier one is dropped."""
         self._add(Diagnostic("error", message, at, fix, *self._excerpt(at)))
         if self.error_count >= MOST_ERRORS:
             self.raise_errors()
 
     def warning(self, at: Location, message: str, fix: str = "") -> None:
+        """Record a warning. One that repeats an earlier one is dropped."""
         self._add(Diagnostic("warning", message, at, fix, *self._excerpt(at)))
 
     @contextmanager
@@ -93,13 +97,16 @@ class Report:
 
     @property
     def errors(self) -> list[Diagnostic]:
+        """The errors so far, in the order recorded."""
         return [each for each in self.diagnostics if each.severity == "error"]
 
     @property
     def warnings(self) -> list[Diagnostic]:
+        """The warnings so far, in the order recorded."""
         return [each for each in self.diagnostics if each.severity == "warning"]
 
     def raise_errors(self) -> None:
+        """Raise one SpecError with every error so far, in order of place, if there is any."""
         if errors := self.errors:
             raise failure(sorted(errors, key=lambda each: each.at))
 
@@ -120,6 +127,7 @@ class Report:
 
 
 def failure(errors: Sequence[Diagnostic]) -> SpecError:
+    """The SpecError whose message shows all these errors."""
     stopped = [f"stopped after {MOST_ERRORS} errors"] if len(errors) >= MOST_ERRORS else []
     return SpecError("\n".join([*map(str, errors), *stopped]), errors)
 

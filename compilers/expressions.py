@@ -10,13 +10,15 @@ WrittenUnit = Literal["", "Hz", "ms", "dB", "%"]  # kHz and s are converted when
 
 
 class Quantity(Struct, frozen=True, tag=True):
+    """A number with its unit: `25 ms`."""
+
     value: float
     unit: WrittenUnit
     at: Location
 
 
 class Range(Struct, frozen=True, tag=True):
-    """`125..750 Hz`: a unit written once applies to both ends."""
+    """The stretch between two quantities: `125..750 Hz`."""
 
     low: Quantity
     high: Quantity
@@ -24,24 +26,28 @@ class Range(Struct, frozen=True, tag=True):
 
 
 class Name(Struct, frozen=True, tag=True):
+    """A name as it was written, not yet looked up."""
+
     name: str
     at: Location
 
 
 class Text(Struct, frozen=True, tag=True):
+    """Text that was written in quotes."""
+
     text: str
     at: Location
 
 
 class Items(Struct, frozen=True, tag=True):
-    """`[a, b, c]`"""
+    """A list: `[a, b, c]`."""
 
     items: tuple["Expression", ...]
     at: Location
 
 
 class Argument(Struct, frozen=True):
-    """`taper 125 Hz` and `taper = 125 Hz` have the label `taper`; a bare value has none."""
+    """One argument of a call. `taper 125 Hz` has the label `taper`; a bare value has none."""
 
     label: str | None
     value: "Expression"
@@ -49,13 +55,15 @@ class Argument(Struct, frozen=True):
 
 
 class Call(Struct, frozen=True, tag=True):
+    """A function with its arguments: `mean(x, middle 50%)`."""
+
     function: str
     arguments: tuple[Argument, ...]
     at: Location
 
 
 class Operation(Struct, frozen=True, tag=True):
-    """`-` with one operand negates; comparisons, `and`, `or` and `not` give truth values."""
+    """An operator with its operands. `-` with one negates it, and comparisons give truth values."""
 
     operator: Literal["+", "-", "*", "/", "<", "<=", ">", ">=", "and", "or", "not"]
     operands: tuple["Expression", ...]
@@ -66,7 +74,7 @@ Expression = Quantity | Range | Name | Text | Items | Call | Operation
 
 
 class Definition(Struct, frozen=True):
-    """`parameter name = ...` (a track) or `feature name = ...` (a measurement of a segment).
+    """A named track (`parameter name = ...`) or segment measurement (`feature name = ...`).
 
     A `condition` is what follows `where`: a truth-valued feature that no spec can name.
     """

@@ -13,7 +13,10 @@ _OPERAND_COUNTS = {"not": 1, "and": 2, "or": 2}
 
 
 class Production(Struct, frozen=True):
-    """`focus -> output / left _ right where condition`. An empty side matches anything."""
+    """A rule that labels a stretch of audio by the labels that it already has.
+
+    `focus -> output / left _ right where condition`. An empty side matches anything.
+    """
 
     name: str
     focus: Expression  # labels, joined by `and`, `or` and `not`
@@ -25,11 +28,13 @@ class Production(Struct, frozen=True):
 
     @property
     def labels_used(self) -> list[str]:
+        """The labels in its focus and its context, which other rules must give first."""
         names = [each.name for each in terms(self.focus) if isinstance(each, Name)]
         return [name for name in (*names, *self.left, *self.right) if name != EDGE]
 
     @property
     def is_fallback(self) -> bool:
+        """Whether it uses `unlabelled`, and so runs after all the rest."""
         return UNLABELLED in self.labels_used
 
 

@@ -26,6 +26,8 @@ _END_TOLERANCE: Seconds = 0.5  # labels are often rounded past the end; Kaldi al
 
 @dataclass(frozen=True, eq=False)
 class Audio:
+    """Mono samples and their rate."""
+
     samples: np.ndarray  # mono float32, full scale at 1
     rate: int
 
@@ -39,9 +41,11 @@ class Audio:
 
     @property
     def duration(self) -> Seconds:
+        """Its length in seconds."""
         return len(self.samples) / self.rate
 
     def resampled(self, rate: int) -> "Audio":
+        """The same sound at another sample rate."""
         if rate == self.rate:
             return self
         return Audio(soxr.resample(self.samples, self.rate, rate), rate)
@@ -87,6 +91,7 @@ def _mono(blocks: list[np.ndarray], channels: int) -> np.ndarray:
 
 
 def name_of(source: AudioSource) -> str:
+    """What an error calls a source of audio: its path, or its stream's name if it has one."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)
     return str(getattr(source, "name", "audio data"))

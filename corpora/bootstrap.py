@@ -10,7 +10,7 @@ _CONFIDENCE, _RESAMPLES = 0.95, 2000
 
 @dataclass(frozen=True)
 class RateChange:
-    """The new error rate less the old, so a gain is negative."""
+    """The new error rate less the old, so that a gain is negative, with its 95% interval."""
 
     estimate: float
     low: float
@@ -22,7 +22,7 @@ def paired_change(
     new_errors: Sequence[float],
     totals: Sequence[float] | None = None,
 ) -> RateChange | None:
-    """A percentile interval, from both systems' errors on the same recordings.
+    """The change in error rate with its percentile interval, from errors on the same recordings.
 
     `totals` gives each recording's chances of error, such as its words; the default is one.
     Recordings are resampled whole, since errors within one are not independent.

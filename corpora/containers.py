@@ -20,6 +20,8 @@ _MAX_OGG_PAGE_SIZE = _OGG_HEADER_SIZE + 255 + 255 * 255
 
 @dataclass(frozen=True)
 class Container:
+    """An audio file's format, and what its header shows about reading it."""
+
     title: str
     demuxer: str  # ffmpeg's name for the format
     needs_ffmpeg: bool = False

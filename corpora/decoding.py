@@ -29,6 +29,8 @@ _SHORT_CHUNK = re.compile(r"(?:data|SSND|Data Size|[Rr]iff(?: size)?) *: (\d+) \
 
 
 class _ForwardFile(soundfile.SoundFile):
+    """A sound file that soundfile reads straight through."""
+
     def seekable(self) -> bool:
         # Otherwise soundfile seeks after every read, which fails in FLAC of unknown length
         # and breaks MP3's bit reservoir.
@@ -64,7 +66,7 @@ class Decoder:
 
 @contextmanager
 def open_audio(source: AudioSource, name: str, seconds: float | None) -> Iterator[Decoder]:
-    """`seconds` is how far into the audio the caller may read, if it knows."""
+    """Open a source for decoding. `seconds` is how far in the caller may read, if it knows."""
     with ExitStack() as cleanup:
         try:
             decoder = _prepare(source, name, seconds, cleanup)

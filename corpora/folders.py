@@ -15,6 +15,7 @@ _TIMED_LINE = re.compile(r"(\d+(?:\.\d+)?)\s+(\d+(?:\.\d+)?)\s+(.+)")
 
 
 def read_folder(folder: Path) -> list[Recording]:
+    """The audio files under a folder, with their labels. The first subfolder is the speaker."""
     finder = FileFinder()
     recordings = []
     for path in find_audio(folder):
@@ -25,6 +26,7 @@ def read_folder(folder: Path) -> list[Recording]:
 
 
 def read_single_file(path: Path) -> Recording:
+    """One audio file as a recording, with any labels that lie beside it."""
     return _labelled(Recording(path.name, path), FileFinder())
 
 

@@ -14,6 +14,7 @@ _Table = dict[str, tuple[str, str]]  # id -> the rest of its line, and the line'
 
 
 def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
+    """The utterances of the Kaldi data folder that holds `wav_scp`."""
     folder, finder = wav_scp.parent, FileFinder()
     texts, speakers, segments = (
         _read_table(finder.find_in(folder, name)) for name in ("text", "utt2spk", "segments")

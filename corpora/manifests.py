@@ -36,6 +36,7 @@ _SLOT_COLUMN = re.compile(r"slots?[.:_ ]\s*(.+)", re.IGNORECASE)
 
 
 def read_manifest(path: Path) -> list[Recording]:
+    """The recordings that a manifest lists. Raises CorpusError at a row that is malformed."""
     text = read_text(path)
     if not text.strip():
         raise CorpusError(f"{path}: the file is empty")

@@ -21,6 +21,7 @@ def find_audio(folder: str | Path) -> list[Path]:
 
 
 def is_audio_name(path: Path) -> bool:
+    """Whether a file's suffix is one that audio has. Its content is not looked at."""
     return path.suffix.lower() in AUDIO_SUFFIXES
 
 
@@ -66,6 +67,7 @@ class FileFinder:
         return bases[0] / written
 
     def find(self, path: Path) -> Path | None:
+        """The file at `path`, or at one that differs from it just in case or accents."""
         if os.path.lexists(path):
             return path
         folder = self.find(path.parent) if path.parent != path else None

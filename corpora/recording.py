@@ -10,6 +10,8 @@ from corpora.errors import AudioError
 
 @dataclass(frozen=True)
 class Recording:
+    """A file of audio, or a segment of one, with its labels."""
+
     name: str  # unique in its corpus
     path: Path
     text: str | None = None  # as written; None is unknown, and "" says that nothing was spoken
@@ -23,6 +25,7 @@ class Recording:
     problem: str | None = None  # a fault that spoils this recording alone; `read` raises it
 
     def read(self) -> Audio:
+        """Its audio. Raises AudioError if that cannot be read, or if it has a `problem`."""
         if self.problem:
             raise AudioError(self.problem)
         return read_audio(self.path, self.start, self.end)

@@ -16,6 +16,7 @@ _LARGEST_SAMPLE = 2.0**31
 
 
 def checked_rate(rate: object, name: str) -> int:
+    """A sample rate as an int. Raises AudioError unless it is a whole number within the limits."""
     if not isinstance(rate, int | float | np.integer | np.floating) or not float(rate).is_integer():
         raise AudioError(f"{name}: the sample rate must be a whole number of Hz, not {rate!r}")
     if not MIN_RATE <= int(rate) <= MAX_RATE:
@@ -87,6 +88,7 @@ def channel_weights(blocks: Iterable[np.ndarray], channels: int) -> np.ndarray:
 
 
 def mixed_down(frames: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Frames of (samples, channels) as mono, by the weights from `channel_weights`."""
     return frames[:, 0] if len(weights) == 1 else frames @ weights
 
 

@@ -14,6 +14,8 @@ from corpora.transcripts import comparable_words, normalise
 
 @dataclass(frozen=True)
 class Hypothesis:
+    """What a recognizer answered for one recording, as far as scoring needs it."""
+
     accepted: bool
     text: str = ""
     intent: str | None = None
@@ -22,27 +24,33 @@ class Hypothesis:
 
 
 class WordPair(NamedTuple):
+    """A word of the reference and the word of the hypothesis that is aligned with it."""
+
     reference: str | None  # None in an insertion
     hypothesis: str | None  # None in a deletion
 
     @property
     def right(self) -> bool:
+        """Whether it is no substitution, deletion or insertion."""
         return self.reference == self.hypothesis
 
 
 class SlotPair(NamedTuple):
+    """One slot's value in the reference and in the hypothesis."""
+
     slot: str
     reference: str | None  # None if the slot is extra
     hypothesis: str | None  # None if it is missing
 
     @property
     def right(self) -> bool:
+        """Whether both have the slot, with the same value."""
         return self.reference == self.hypothesis
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A verdict is None where the labels cannot give it."""
+    """A hypothesis, scored against its labels. A verdict is None where they cannot give it."""
 
     recording: Recording
     hypothesis: Hypothesis
@@ -55,29 +63,34 @@ class Outcome:
 
     @property
     def failed(self) -> bool:
+        """Whether the recording could not be run at all."""
         return self.hypothesis.error is not None
 
     @property
     def refused(self) -> bool:
+        """Whether it was run and rejected, rightly or not."""
         return not self.hypothesis.accepted and not self.failed
 
     @property
     def false_accept(self) -> bool:
+        """Whether it was accepted though it should have been refused."""
         return self.should_refuse and self.hypothesis.accepted and not self.failed
 
     @property
     def right(self) -> bool | None:
-        """Refused if it should be; else right in meaning or, without such labels, in words."""
+        """Whether it is right: refused if it should be, else by meaning or, failing that, words."""
         if self.should_refuse:
             return self.refused
         return self.sentence_right if self.meaning_right is None else self.meaning_right
 
     @property
     def word_errors(self) -> int:
+        """Its substitutions, deletions and insertions."""
         return sum(not pair.right for pair in self.words)
 
     @property
     def reference_words(self) -> int:
+        """The number of words spoken: its share of the word error rate's denominator."""
         return sum(pair.reference is not None for pair in self.words)
 
 
@@ -88,7 +101,10 @@ def score(
     out_of_grammar: bool = False,
     equivalents: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """`equivalents` maps a word to the word or words that it counts as: {"o": "oh"}."""
+    """Score a hypothesis against a recording's transcript, intent and slots.
+
+    `equivalents` maps a word to the word or words that it counts as: {"o": "oh"}.
+    """
     same = _equivalence_table(equivalents or {})
     reference = _words(recording.text or "", same)
     has_meaning = recording.intent is not None or recording.slots is not None

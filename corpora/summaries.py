@@ -9,7 +9,7 @@ from corpora.scoring import Outcome, SlotPair, WordPair
 
 @dataclass(frozen=True)
 class Summary:
-    """Plain data, ready for `dataclasses.asdict`. A rate with nothing to count is None."""
+    """The counts and rates of a set of outcomes. A rate with nothing to count is None."""
 
     recordings: int
     scored: int  # have labels, or should be refused
@@ -36,6 +36,7 @@ class Summary:
 
 
 def summarise(outcomes: Iterable[Outcome]) -> Summary:
+    """Add outcomes up to the word error rate, the accuracies, and refusals and false accepts."""
     outcomes = list(outcomes)
     wanted = [outcome for outcome in outcomes if not outcome.should_refuse]
     unwanted = [outcome for outcome in outcomes if outcome.should_refuse]

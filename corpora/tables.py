@@ -24,7 +24,10 @@ _NOT_KEPT_AS_TEXT = re.compile(
 
 
 def write_csv(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Numbers stay numbers. Text that a spreadsheet would alter gets a leading apostrophe."""
+    """Write CSV that a spreadsheet will show as it is meant.
+
+    Numbers stay numbers. Text that a spreadsheet would alter gets a leading apostrophe.
+    """
     # All text is quoted, so a spreadsheet set to split at semicolons or tabs finds no new cell.
     writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     for row in itertools.chain([header], rows):

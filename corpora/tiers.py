@@ -12,6 +12,8 @@ from corpora.text_files import read_text
 
 
 class Interval(NamedTuple):
+    """A labelled stretch of time."""
+
     start: Seconds
     end: Seconds
     label: str
@@ -93,6 +95,7 @@ def _interval(entry: tuple[str, str, str], tier: str, path: object) -> Interval:
 
 
 def phone_tier(tiers: Tiers) -> Sequence[Interval] | None:
+    """The intervals of the tier that is named for phones, if there is one."""
     return _named(tiers, _PHONE_TIER_NAMES)
 
 
@@ -114,11 +117,12 @@ def _named(tiers: Tiers, patterns: Sequence[str]) -> Sequence[Interval] | None:
 
 
 def spoken_text(labels: Iterable[str]) -> str:
+    """The labels as a transcript, without the marks that aligners write for pauses."""
     return " ".join(label for label in labels if label not in _PAUSE_MARKS)
 
 
 def format_textgrid(tiers: Tiers, duration: Seconds) -> str:
-    """Praat's long text format. Gaps become empty intervals."""
+    """Tiers as a TextGrid, in Praat's long text format. Gaps become empty intervals."""
     from praatio.utilities.textgrid_io import getTextgridAsStr
 
     entries = {name: _ordered_entries(intervals, name) for name, intervals in tiers.items()}
@@ -147,7 +151,7 @@ def _ordered_entries(intervals: Iterable[Interval], tier: str) -> list[tuple[flo
 
 
 def format_ctm(name: str, intervals: Iterable[Interval]) -> str:
-    """A line per interval: name, channel, start, duration, label and any confidence."""
+    """Intervals as CTM lines: name, channel, start, duration, label and any confidence."""
     return "".join(
         f"{_ctm_field(name)} 1 {start:.3f} {end - start:.3f} {_ctm_field(label)}"
         + ("\n" if confidence is None else f" {confidence:.3f}\n")

@@ -15,21 +15,24 @@ SMALLEST = 1e-12  # a divisor nearer to zero than this is rounding noise, and co
 
 
 def multiply(a: Any, b: Any) -> Any:
+    """The product, held within ±LARGEST."""
     return np.minimum(np.maximum(a * b, -LARGEST), LARGEST)
 
 
 def divide(a: Any, b: Any) -> Any:
-    """Zero where `b` is zero."""
+    """The quotient, held within ±LARGEST, or zero where `b` is zero."""
     usable = np.abs(b) >= SMALLEST
     quotient = a * usable / (b * usable + (1.0 - usable))
     return np.minimum(np.maximum(quotient, -LARGEST), LARGEST)
 
 
 def log(a: Any) -> Any:
+    """The natural logarithm, with anything under SMALLEST taken as SMALLEST."""
     return np.log(np.maximum(a, SMALLEST))
 
 
 def sqrt(a: Any) -> Any:
+    """The square root, or zero for a negative number."""
     return np.sqrt(np.maximum(a, 0.0))
 
 

@@ -13,13 +13,17 @@ from compilers.features.units import DB, Unit
 class Namespace(Protocol):
     """What a call needs from the definitions around it."""
 
-    def resolve(self, expression: Expression) -> Node: ...
+    def resolve(self, expression: Expression) -> Node:
+        """The checked node of an expression."""
 
-    def default(self, setting: str) -> float: ...
+    def default(self, setting: str) -> float:
+        """The spec's default for a framing setting, such as `window`."""
 
 
 @dataclass(frozen=True)
 class Function:
+    """A function of the feature language: its arguments, and how to build a node from them."""
+
     build: Callable[["Arguments"], Node]
     example: str
     positional: tuple[str, ...] = ()  # these may be labelled too
@@ -57,15 +61,19 @@ class Arguments:
         return self._given[name]
 
     def place(self, name: str) -> Location:
+        """Where an argument was written, or else where the call was."""
         return self[name].at if name in self else self.at
 
     def error(self, name: str, message: str, fix: str = "") -> LocatedError:
+        """An error to raise at an argument. Its fix is by default an example of the call."""
         return LocatedError(self.place(name), message, fix or self._example)
 
     def value(self, name: str) -> Node:
+        """An argument as a node of any kind."""
         return self.names.resolve(self[name])
 
     def track(self, name: str = "track") -> Node:
+        """An argument that must have a value for every frame."""
         node = self.value(name)
         if node.domain is not Domain.FRAME:
             raise self.error(
@@ -83,11 +91,13 @@ class Arguments:
     def number(
         self, name: str, unit: Unit, limits: tuple[float, float], default: float | None = None
     ) -> float:
+        """An argument that must be one constant in `unit`, within `limits`."""
         if name not in self and default is not None:
             return default
         return read_number(self.names, self[name], name, unit, limits)
 
     def count(self, name: str, limits: tuple[int, int], default: int | None = None) -> int:
+        """An argument that must be a whole number within `limits`."""
         number = self.number(name, Unit(), limits, default)
         if number != int(number):
             raise self.error(name, f"{name} must be a whole number, not {number:g}")
@@ -105,7 +115,7 @@ class Arguments:
         return [read_number(self.names, each, name, unit, limits) for each in parts]
 
     def word(self, name: str, choices: tuple[str, ...]) -> str:
-        """One of `choices`, of which the first is the default."""
+        """An argument that must be one of `choices`, of which the first is the default."""
         if name not in self:
             return choices[0]
         written = self[name]
@@ -118,6 +128,7 @@ class Arguments:
 def read_number(
     names: Namespace, expression: Expression, what: str, unit: Unit, limits: tuple[float, float]
 ) -> float:
+    """The value of a constant expression in `unit`, within `limits`. Errors call it `what`."""
     node = names.resolve(expression)
     if node.operation != "constant":
         found = "a list" if node.domain is Domain.CONSTANT else node.domain.value

@@ -49,6 +49,8 @@ class _ReportedError(Exception):
 
 
 class _Resolver:
+    """Turns each definition into a node once, following names depth first and catching cycles."""
+
     def __init__(self, definitions: Iterable[Definition], report: Report) -> None:
         self._report = report
         self._definitions: dict[str, Definition] = {}

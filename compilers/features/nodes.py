@@ -24,6 +24,8 @@ class Domain(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Node:
+    """One operation in a checked expression, with the unit and shape of its result."""
+
     operation: str
     domain: Domain
     unit: Unit = PLAIN
@@ -56,9 +58,10 @@ class Node:
 
 
 def tidy(number: float) -> float:
-    """Drop rounding noise and the sign of zero, so that `0.0256 s` equals `25.6 ms`."""
+    """The number without rounding noise or a signed zero, so that `0.0256 s` equals `25.6 ms`."""
     return float(f"{number:.12g}") + 0.0
 
 
 def constant(value: float, unit: Unit) -> Node:
+    """The node of a fixed number."""
     return Node("constant", Domain.CONSTANT, unit, settings={"value": tidy(value)})

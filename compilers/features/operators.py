@@ -1,4 +1,4 @@
-"""The rules for combining values: which units, widths, steps and scopes go together."""
+"""The rules for combining values: which units, widths, steps and domains go together."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +13,7 @@ _COMMUTATIVE = frozenset({"add", "multiply", "smaller", "larger"})
 
 
 def operate(operator: str, operands: Sequence[Node], at: Location) -> Node:
+    """The node for an arithmetic, comparison or logical operator, with its units checked."""
     match operator, operands:
         case "-", [only]:
             return pointwise("negate", operands, number_unit("'-'", [only], at), at)
@@ -52,7 +53,7 @@ def pointwise(operation: str, operands: Sequence[Node], unit: Unit, at: Location
 
 
 def join(items: Sequence[Node], at: Location) -> Node:
-    """`[a, b]`: the items' columns side by side."""
+    """The vector `[a, b]`: the items' columns side by side."""
     if not items:
         raise LocatedError(at, "this list is empty")
     if len(items) == 1:
@@ -66,6 +67,7 @@ def join(items: Sequence[Node], at: Location) -> Node:
 
 
 def at_step(track: Node, step: float) -> Node:
+    """A track resampled to frames `step` ms apart. Any other node is left as it is."""
     if track.domain is not Domain.FRAME or track.step == step:
         return track
     settings = {"old_step": track.step, "step": step}
@@ -73,6 +75,7 @@ def at_step(track: Node, step: float) -> Node:
 
 
 def common_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
+    """The one unit of all the operands. An error says that `what` needs them to match."""
     first = operands[0].unit
     for other in (each.unit for each in operands if each.unit != first):
         fix = ""
@@ -84,6 +87,7 @@ def common_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
 
 
 def number_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
+    """The one unit of all the operands, which must be numbers and not truth values."""
     if any(each.unit.truth for each in operands):
         message = f"{what} needs a number, but has a truth value"
         raise LocatedError(at, message, "turn it into a number with choose(condition, 1, 0)")
@@ -91,6 +95,7 @@ def number_unit(what: str, operands: Sequence[Node], at: Location) -> Unit:
 
 
 def require_truth(what: str, operands: Sequence[Node], at: Location) -> None:
+    """Raise LocatedError unless every operand is a truth value."""
     for unit in (each.unit for each in operands if not each.unit.truth):
         message = f"{what} needs a truth value, but has {unit.phrase}"
         raise LocatedError(at, message, f"compare it, as in x > 3 {_literal(unit)}".strip())
@@ -105,7 +110,7 @@ def _literal(unit: Unit) -> str:
 
 
 def _aligned(operands: Sequence[Node], at: Location) -> tuple[Domain, float, tuple[Node, ...]]:
-    """The operands' joint scope and finest step, and the operands at that step."""
+    """The operands' joint domain and finest step, and the operands at that step."""
     domains = {each.domain for each in operands}
     if {Domain.FRAME, Domain.SEGMENT} <= domains:
         raise LocatedError(

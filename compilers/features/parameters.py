@@ -1,4 +1,4 @@
-"""The functions that make a track from audio.
+"""The functions that make a track from audio: band energies, spectra, MFCCs and LPC.
 
 To add one, describe it here and compute its operation in `recognizer.features.analyses`,
 which is given the node's inputs and then its settings by name.
@@ -17,6 +17,8 @@ from compilers.features.units import DB, HZ, MS, PLAIN, Unit
 
 
 class FramingSetting(NamedTuple):
+    """An argument that says how audio is cut into frames, with its unit, limits and default."""
+
     unit: Unit
     limits: tuple[float, float]
     default: float  # unless the spec defines `default_<setting>`
@@ -35,6 +37,7 @@ _PREDICTIVE, _ORDERS = ("method", *FRAMING), (1, 60)
 
 
 def framing(call: Arguments, name: str) -> float:
+    """One framing setting of a call: as it is given, or else the spec's default."""
     unit, limits, _ = FRAMING[name]
     return call.number(name, unit, limits, call.names.default(name))
 
@@ -141,6 +144,7 @@ def _mel_spectrum(call: Arguments) -> Node:
 
 
 def _mel_cepstra(call: Arguments) -> Node:
+    """MFCCs: the cosine transform of the log mel filterbank energies."""
     mel = _mel_spectrum(call)
     count = call.count("count", (1, mel.width))
     return Node("cosine_transform", Domain.FRAME, DB, (mel,), {"count": count}, count, mel.step)

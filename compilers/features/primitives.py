@@ -33,6 +33,7 @@ def frames(low: float, high: float, step: float, count: int) -> tuple[int, int]:
 
 
 def mean(track: np.ndarray, column: int, first: int, stop: int) -> float:
+    """The mean of one column over the frames from `first` up to `stop`."""
     total = 0.0
     for frame in range(first, stop):
         total += track[frame, column]
@@ -40,6 +41,7 @@ def mean(track: np.ndarray, column: int, first: int, stop: int) -> float:
 
 
 def minimum(track: np.ndarray, column: int, first: int, stop: int) -> float:
+    """The least value of one column over the frames from `first` up to `stop`."""
     least = track[first, column]
     for frame in range(first + 1, stop):
         least = min(least, track[frame, column])
@@ -47,6 +49,7 @@ def minimum(track: np.ndarray, column: int, first: int, stop: int) -> float:
 
 
 def maximum(track: np.ndarray, column: int, first: int, stop: int) -> float:
+    """The greatest value of one column over the frames from `first` up to `stop`."""
     most = track[first, column]
     for frame in range(first + 1, stop):
         most = max(most, track[frame, column])
@@ -54,6 +57,7 @@ def maximum(track: np.ndarray, column: int, first: int, stop: int) -> float:
 
 
 def deviation(track: np.ndarray, column: int, first: int, stop: int) -> float:
+    """The standard deviation of one column over the frames from `first` up to `stop`."""
     centre, total = mean(track, column, first, stop), 0.0
     for frame in range(first, stop):
         distance = track[frame, column] - centre

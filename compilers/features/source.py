@@ -34,7 +34,10 @@ _STATISTICS = {
 
 @dataclass(frozen=True)
 class KernelSource:
-    """`measure(times, vectors, out, *inputs)` fills a row of `out` for each row of `times`."""
+    """The Python source of a kernel, with what a caller must pass to it.
+
+    `measure(times, vectors, out, *inputs)` fills a row of `out` for each row of `times`.
+    """
 
     text: str
     inputs: tuple[Node, ...]  # tracks, and values that are the same for every segment
@@ -43,6 +46,7 @@ class KernelSource:
 
 
 def generate(features: Sequence[Node]) -> KernelSource:
+    """The source of one kernel that measures all these features, in this order."""
     writer, column = _Writer(), 0
     for feature in features:
         writer.define(feature)

@@ -23,6 +23,8 @@ class Point(NamedTuple):
 
 
 class Span(NamedTuple):
+    """The time between two points of a region: the segment, a neighbour or the utterance."""
+
     region: str
     low: Point
     high: Point
@@ -30,6 +32,7 @@ class Span(NamedTuple):
 
 
 def read_span(call: Arguments) -> Span:
+    """The span that a call's arguments give, such as `middle 50%`, or else the whole segment."""
     region, label = _region_and_label(call, SPAN_LABELS)
     if label is None:
         return Span(region, Point(0.0, 0.0), Point(1.0, 0.0))
@@ -53,6 +56,7 @@ def read_span(call: Arguments) -> Span:
 
 
 def read_point(call: Arguments) -> Span:
+    """The point that a call's arguments give, such as `at 30%`, as a span of no length."""
     region, label = _region_and_label(call, POINT_LABELS)
     if label is None:
         raise call.error("at", f"{call.function} needs a point in time")

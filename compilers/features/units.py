@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
+    """A physical unit, as the power of each base unit, or else the unit of truth values."""
+
     decibels: int = 0
     hertz: int = 0
     milliseconds: int = 0
@@ -11,9 +13,11 @@ class Unit(NamedTuple):
 
     @property
     def powers(self) -> tuple[int, int, int]:
+        """The exponents of dB, Hz and ms."""
         return self.decibels, self.hertz, self.milliseconds
 
     def times(self, other: "Unit", power: int = 1) -> "Unit":
+        """The unit of a product or, with `power` -1, of a quotient."""
         return Unit(
             self.decibels + power * other.decibels,
             self.hertz + power * other.hertz,

@@ -1,6 +1,6 @@
 """The smallest graph of a grammar's sentences and their costs, without their meanings.
 
-The steps are those of Mohri's weighted automata, in the tropical semiring: remove empty arcs,
+The steps are those of Mohri's weighted automata, in the tropical semiring: remove epsilon arcs,
 determinize, push costs towards the start, and merge the nodes that have the same future.
 """
 
@@ -26,7 +26,9 @@ _COST_DIGITS = 6  # costs that agree this far are equal
 
 @collector_paused()
 def sentence_acceptor(grammar: Grammar) -> WordGraph:
-    """Every arc holds a word. It is deterministic unless that would make it far larger.
+    """A minimal weighted acceptor of the grammar's sentences, with no epsilon arcs.
+
+    It is deterministic unless that would make it far larger.
 
     Raises SpecError if optional parts are so many that even a nondeterministic graph is too large.
     """
@@ -36,7 +38,7 @@ def sentence_acceptor(grammar: Grammar) -> WordGraph:
 
 
 def _without_epsilons(grammar: Grammar) -> _Automaton:
-    """Where empty arcs follow a word, copy whichever are fewer: the arcs before or after."""
+    """Epsilon removal. It copies whichever are fewer: the arcs before an epsilon, or after."""
     arcs = shortened_arcs(grammar.graph)
     spoken = [[arc for arc in out if arc[0] != NONE] for out in arcs]
     epsilons = [[arc for arc in out if arc[0] == NONE] for out in arcs]
@@ -126,7 +128,7 @@ def _determinized(automaton: _Automaton) -> _Automaton | None:
 
 
 def _pushed(automaton: _Automaton) -> _Automaton:
-    """Charge each cost as early as it is certain, which also lets a beam search prune sooner."""
+    """Weight pushing: charge each cost as early as it is certain, so that a beam prunes sooner."""
     if not any(any(out.values()) for out in automaton):
         return automaton
     incoming: dict[int, list[tuple[int, float]]] = {}
@@ -150,7 +152,10 @@ def _pushed(automaton: _Automaton) -> _Automaton:
 
 
 def _equivalence_classes(automaton: _Automaton) -> list[int]:
-    """Split classes until their members agree, looking again only where a target has moved."""
+    """Minimization by partition refinement: the class of each node.
+
+    Split classes until their members agree, looking again only where a target has moved.
+    """
     sources: dict[int, list[int]] = {}
     for node, out in enumerate(automaton):
         for _, target in out:

@@ -37,7 +37,7 @@ class _Use(NamedTuple):
 def check_rules(
     rules: Sequence[GrammarRule], numerals: Mapping[str, Any] | None, report: Report
 ) -> CheckedRules | None:
-    """Report every fault in the rules. None if there was one."""
+    """The rules, once they are known to compile. None after reporting every fault in them."""
     own = Report()
     checked = _check({rule.name: rule for rule in rules}, numerals, own)
     for error in own.errors:
@@ -54,7 +54,7 @@ def unreachable_rules(rules: Sequence[GrammarRule]) -> list[GrammarRule]:
 
 
 def spoken_items(sequence: syntax.Sequence) -> list[Pattern]:
-    """Without <NULL>, which therefore may follow a recursive reference."""
+    """A sequence's items without any <NULL>, which therefore may follow a recursive reference."""
     return [item for item in sequence.items if not isinstance(item, syntax.Sequence) or item.items]
 
 
@@ -236,5 +236,6 @@ class _Sizes:
 
 
 def report_too_large(rule: GrammarRule, report: Report) -> None:
+    """Report that writing out this rule would pass MOST_ARCS."""
     message = f"the rule '{rule.name}' takes the grammar past {MOST_ARCS:,} arcs when written out"
     report.error(rule.at, message, SIZE_FIX)

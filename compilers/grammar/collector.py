@@ -7,7 +7,10 @@ from collections.abc import Iterator
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
-    """For bounded work that makes many small containers and keeps nearly all until it ends."""
+    """Turn the cycle collector off for a block or a function.
+
+    For bounded work that makes many small containers and keeps nearly all until it ends.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -26,12 +26,16 @@ class TooLargeError(Exception):
 
 
 class _Scope(NamedTuple):
+    """The slots that enclose the pattern being written."""
+
     open_slots: frozenset[str] = frozenset()
     receiver: str | None = None  # the slot that takes values here
 
 
 class Expansion:
-    """Each arc has a `label` (a word, a mark or None) and a `cost`. Its key is its rank as written.
+    """The word graph under construction, to which public rules are added one at a time.
+
+    Each arc has a `label` (a word, a mark or None) and a `cost`. Its key is its rank as written.
 
     No node but START belongs to two intents.
     """
@@ -193,7 +197,7 @@ class Expansion:
 
 
 def mark_identity(mark: Mark) -> Mark | tuple[Mark, type]:
-    """Tells apart the values 1, 1.0 and true, which Python holds equal."""
+    """A key for a mark that tells apart the values 1, 1.0 and true, which Python holds equal."""
     return (mark, type(mark.value)) if isinstance(mark, Value) else mark
 
 

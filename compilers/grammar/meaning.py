@@ -19,37 +19,41 @@ WILDCARD_TEXT = "..."
 
 
 class Start(Struct, frozen=True, tag="start"):
-    """Enters the public rule written at `at`."""
+    """The mark that enters the public rule written at `at`."""
 
     intent: str | None
     at: Location
 
 
 class Open(Struct, frozen=True, tag="open"):
+    """The mark where a slot's words begin."""
+
     slot: str
 
 
 class Close(Struct, frozen=True, tag="close"):
+    """The mark where a slot's words end. A slot that `is_list` keeps every value that it gets."""
+
     slot: str
     is_list: bool = False
 
 
 class Value(Struct, frozen=True, tag="value"):
-    """Gives an open slot a value, which it takes in place of its words."""
+    """The mark that gives an open slot a value, which it takes in place of its words."""
 
     slot: str
     value: SlotValue
 
 
 class Add(Struct, frozen=True, tag="add"):
-    """Adds to the slot's latest value. A number is the value 0 and then a sum."""
+    """The mark that adds to a slot's latest value. A number is the value 0 and then a sum."""
 
     slot: str
     amount: int
 
 
 class Label(Struct, frozen=True, tag="label"):
-    """A JSGF tag."""
+    """The mark of a JSGF tag."""
 
     text: str
 
@@ -58,7 +62,10 @@ Mark = Start | Open | Close | Value | Add | Label
 
 
 class Grammar(Struct, frozen=True, dict=True):
-    """The arcs of a node are in the order written, which settles ties between parses."""
+    """A compiled grammar: a word graph, with marks on its arcs that carry the meaning.
+
+    The arcs of a node are in the order written, which settles ties between parses.
+    """
 
     graph: WordGraph
     marks: tuple[Mark, ...] = ()
@@ -66,16 +73,21 @@ class Grammar(Struct, frozen=True, dict=True):
 
     @cached_property
     def index(self) -> ArcIndex:
+        """The graph's arcs by word, for parsing."""
         return ArcIndex(self.graph)
 
 
 class Meaning(Struct, frozen=True):
+    """What a sentence means: its intent, its slots and any JSGF tags."""
+
     intent: str | None
     slots: dict[str, SlotValue | list[SlotValue]] = {}
     tags: tuple[str, ...] = ()
 
 
 class Parse(NamedTuple):
+    """One path through a grammar."""
+
     steps: list[Mark | str]  # marks and words
     cost: float
 
@@ -107,10 +119,12 @@ def best_parse(grammar: Grammar, words: Sequence[str], sentence: Sequence[int]) 
 
 
 def spelling(words: Sequence[str], word: int) -> str:
+    """A word of the vocabulary as a result shows it."""
     return WILDCARD_TEXT if word == WILDCARD else words[word]
 
 
 def read_meaning(parse: Iterable[Mark | str]) -> Meaning:
+    """The meaning that the marks and words of a parse spell out."""
     intent = None
     tags: list[str] = []
     spoken: list[str] = []

@@ -22,17 +22,23 @@ _Spelling = Annotated[str, msgspec.Meta(pattern=r"^\S+\Z")]
 
 
 class _Table(msgspec.Struct, forbid_unknown_fields=True):
+    """A numerals table, as its YAML file has it."""
+
     words: dict[str, dict[_Spelling, Annotated[int, msgspec.Meta(ge=0)]]]
     phrases: dict[str, Annotated[list[str], msgspec.Meta(min_length=1)]]
     negative: list[_Spelling] = []
 
 
 class _Part(NamedTuple):
+    """One item of a form: a plain word, or `<name>*scale`."""
+
     text: str  # a name if `scale` is above 0, else a plain word
     scale: int
 
 
 class NumberArc(NamedTuple):
+    """An arc of the graph of numbers. It says a word, or none, and adds `amount` to the value."""
+
     word: str | None
     amount: int
     target: int

@@ -17,7 +17,7 @@ class Word:
 
 @dataclass(frozen=True)
 class Sequence:
-    """With no items it matches without a word, like JSGF's <NULL>."""
+    """Patterns one after another. With no items it matches without a word, like JSGF's <NULL>."""
 
     items: tuple["Pattern", ...]
     at: Location
@@ -25,7 +25,7 @@ class Sequence:
 
 @dataclass(frozen=True)
 class Choice:
-    """With no options it matches nothing, like JSGF's <VOID>. Weights are relative."""
+    """Alternatives, with relative weights. With none it matches nothing, like JSGF's <VOID>."""
 
     options: tuple["Pattern", ...]
     weights: tuple[float, ...] | None
@@ -34,7 +34,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Repeat:
-    """`[x]` is 0 to 1, `x*` 0 to None, `x+` 1 to None, `x{2,4}` 2 to 4."""
+    """A repeated pattern: `[x]` is 0 to 1, `x*` 0 to None, `x+` 1 to None, `x{2,4}` 2 to 4."""
 
     item: "Pattern"
     least: int
@@ -44,13 +44,15 @@ class Repeat:
 
 @dataclass(frozen=True)
 class Reference:
+    """`<rule>`: whatever that rule matches."""
+
     rule: str
     at: Location
 
 
 @dataclass(frozen=True)
 class Number:
-    """`<number low..high>`: its value is an int."""
+    """`<number low..high>`: any whole number in the range, whose value is an int."""
 
     low: int
     high: int
@@ -75,6 +77,8 @@ class Output:
 
 @dataclass(frozen=True)
 class Slot:
+    """`item:name`: puts what the item matches in a slot."""
+
     item: "Pattern"
     name: str
     at: Location
@@ -94,7 +98,7 @@ Pattern = Word | Sequence | Choice | Repeat | Reference | Number | Wildcard | Ou
 
 @dataclass(frozen=True)
 class GrammarRule:
-    """A `public` rule is a whole sentence; if it has an `intent`, the result names it."""
+    """A named pattern. A `public` one is a whole sentence, and results name any `intent`."""
 
     name: str
     pattern: Pattern

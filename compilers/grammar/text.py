@@ -19,7 +19,10 @@ _MOST_LISTED = 8
 
 
 class TextMatch(Struct, frozen=True):
-    """With no `meaning`, the text leaves the grammar at `tokens[matched]`, or stops too soon."""
+    """How far typed text follows a grammar, and what it means if it is a whole sentence.
+
+    With no `meaning`, the text leaves the grammar at `tokens[matched]`, or stops too soon.
+    """
 
     tokens: tuple[str, ...]  # the text split at spaces, without tokens that are only punctuation
     matched: int  # how many tokens the grammar could follow
@@ -58,7 +61,10 @@ _Backpointers = dict[_Place, tuple[_Place | None, int]]  # the place before, and
 
 
 def match_text(grammar: Grammar, words: Sequence[str], text: str) -> TextMatch:
-    """Letter case and punctuation do not matter. Wildcards absorb as little as they can."""
+    """Find the sentence of the grammar that `text` stands for, or where it goes astray.
+
+    Letter case and punctuation do not matter. Wildcards absorb as little as they can.
+    """
     vocabulary = _vocabulary(tuple(words))
     tokens = [token for token in text.split() if _pieces(token) or _pieces_of(token) in vocabulary]
     token_of = [index for index, token in enumerate(tokens) for _ in _pieces_of(token)]

@@ -47,7 +47,7 @@ def advance(
 def _moves(
     threads: Sequence[Thread], arcs_from: ArcsFrom, weighted: bool
 ) -> Iterator[tuple[int, ThreadMove]]:
-    """Depth first, which is the order written, along cheapest wordless paths to each word."""
+    """Depth first, which is the order written, along cheapest epsilon paths to each word."""
     cheapest = epsilon_closure(threads, arcs_from) if weighted else None
     seen = set()
     for origin, (node, cost) in enumerate(threads):
@@ -73,7 +73,7 @@ def _moves(
 
 
 def epsilon_closure(threads: Iterable[Thread], arcs_from: ArcsFrom) -> dict[int, float]:
-    """The least cost of each node that the threads reach without a word."""
+    """The nodes that the threads reach by arcs with no word, each at its least cost."""
     queue = sorted((cost, node) for node, cost in threads)
     reached: dict[int, float] = {}
     while queue:
@@ -121,7 +121,7 @@ class ArcIndex:
 
 
 def shortened_arcs(graph: WordGraph) -> list[list[GrammarArc]]:
-    """Every node's arcs, each continued through the wordless arcs that must follow it.
+    """Every node's arcs, each continued through the epsilon arcs that must follow it.
 
     The entries of a list then meet at one node straight after their last word, whatever their
     values, so an algorithm looks at what follows the list only once.

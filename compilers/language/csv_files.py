@@ -23,7 +23,9 @@ Record = dict[str, Fragment]  # role -> its cell, unless that is empty
 def read_records(
     text: str, file: str, headings: Headings, report: Report, needed: tuple[str, ...] = ()
 ) -> list[Record]:
-    """Columns are found by their headings, or without a header come in the order of `headings`.
+    """The rows of a CSV file, each as its cells by role.
+
+    Columns are found by their headings, or without a header come in the order of `headings`.
 
     The roles in `needed` must have a heading. Raises `LocatedError` if no row can be trusted.
     """
@@ -56,13 +58,14 @@ def read_grid(text: str, file: str) -> list[list[Fragment]]:
 
 
 def read_cell_weight(cell: Fragment) -> float:
-    """A spreadsheet may write a decimal comma, or a percentage."""
+    """The weight in a cell, which may have a decimal comma or be a percentage."""
     text = with_decimal_point(cell.text.removesuffix("%"), cell.start)
     weight = literals.read_weight(text, cell.start)
     return weight / 100 if cell.text.endswith("%") else weight
 
 
 def with_decimal_point(text: str, at: Location) -> str:
+    """The number with a point for its decimal comma. An ambiguous `1,000` is an error."""
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
         fix = f"write {text.replace(',', '')} or {text.replace(',', '.')}"
         raise LocatedError(at, f"the comma in '{text}' could mean two things", fix)

@@ -42,7 +42,9 @@ Key = tuple[Kind, str]
 
 
 class Declaration(Struct, frozen=True):
-    """`name` is empty for a kind that a spec has only one of.
+    """One named thing that a spec declares, with its value as it was written.
+
+    `name` is empty for a kind that a spec has only one of.
 
     `value` is None if the statement had an error: the name stays known, so that its uses cause
     no further errors.
@@ -59,7 +61,7 @@ class Declaration(Struct, frozen=True):
         return self.kind, self.name
 
     def content(self) -> Hashable:
-        """Equal for two declarations that say the same, wherever and however they are laid out."""
+        """Its value without locations, so that two that say the same are equal."""
         return _without_locations(self.value)
 
 
@@ -84,7 +86,7 @@ def _without_locations(value: Any) -> Hashable:
 
 
 class Use(Struct, frozen=True):
-    """`use english` (shipped) or `use "other.spec"`."""
+    """A statement that brings in a spec: `use english` (shipped) or `use "other.spec"`."""
 
     target: str
     shipped: bool
@@ -92,13 +94,18 @@ class Use(Struct, frozen=True):
 
 
 class Removal(Struct, frozen=True):
+    """A `remove` statement, which drops an earlier declaration."""
+
     kind: Kind
     name: str
     at: Location
 
 
 class DictionaryFile(Struct, frozen=True):
-    """Read once all phones are known, since its lines are checked against them."""
+    """A `dictionary "file"` statement.
+
+    Read once all phones are known, since its lines are checked against them.
+    """
 
     file: str
     at: Location
@@ -108,7 +115,10 @@ Statement = Declaration | Use | Removal | DictionaryFile
 
 
 class TableFile(Struct, frozen=True):
-    """`table` and `hash` are None until the file is read, and stay so if it is absent."""
+    """The file that a `table` statement names.
+
+    `table` and `hash` are None until the file is read, and stay so if it is absent.
+    """
 
     file: str
     table: Table | None = None
@@ -116,11 +126,15 @@ class TableFile(Struct, frozen=True):
 
 
 class ClassText(Struct, frozen=True):
+    """A `class` as written: its members, and those that follow `except`."""
+
     members: tuple[Name, ...]
     excepted: tuple[Name, ...]
 
 
 class FillerText(Struct, frozen=True):
+    """A `pause` or a `wildcard` as written: a phone or class, and its cost."""
+
     sounds: Name
     cost: float
 
@@ -134,27 +148,37 @@ class PositionText(Struct, frozen=True):
 
 
 class ContextText(Struct, frozen=True):
+    """A context as written: `/ left _ right`."""
+
     left: tuple[PositionText, ...] = ()
     right: tuple[PositionText, ...] = ()
 
 
 class PronunciationText(Struct, frozen=True):
+    """One variant of a lexicon entry as written, with its phones not yet checked."""
+
     phones: tuple[Name, ...]
     weight: float
     context: ContextText
 
 
 class EntryText(Struct, frozen=True):
+    """A lexicon entry as written."""
+
     word: str
     pronunciations: tuple[PronunciationText, ...]
 
 
 class SuffixText(Struct, frozen=True):
+    """A `suffix` as written: its spellings, and then its sounds."""
+
     endings: tuple[Ending, ...]
     sounds: tuple[PronunciationText, ...]
 
 
 class RuleText(Struct, frozen=True):
+    """A phonological rule as written. With no `probability` it always applies."""
+
     focus: tuple[PositionText, ...]
     output: tuple[Name, ...]
     context: ContextText
@@ -162,12 +186,16 @@ class RuleText(Struct, frozen=True):
 
 
 class SpellText(Struct, frozen=True):
+    """A `spell` rule as written."""
+
     focus: tuple[PositionText, ...]
     text: str
     context: ContextText
 
 
 class DurationText(Struct, frozen=True):
+    """A `duration` constraint as written, with its limits in seconds."""
+
     sounds: tuple[Name, ...]
     context: ContextText
     shortest: float
@@ -176,6 +204,8 @@ class DurationText(Struct, frozen=True):
 
 
 class ContextConstraintText(Struct, frozen=True):
+    """An `only` (if `required`) or a `never` constraint as written."""
+
     sounds: tuple[Name, ...]
     context: ContextText
     required: bool
@@ -183,6 +213,8 @@ class ContextConstraintText(Struct, frozen=True):
 
 
 class FeatureConstraintText(Struct, frozen=True):
+    """A constraint with a `where` condition, as written."""
+
     sounds: tuple[Name, ...]
     context: ContextText
     condition: Expression
@@ -190,6 +222,7 @@ class FeatureConstraintText(Struct, frozen=True):
 
 
 def word_declaration(word: str, value: Any, at: Location) -> Declaration:
+    """The declaration of a lexicon entry, named so that letter case does not count."""
     return Declaration("word", word.casefold(), value, at)
 
 
@@ -203,13 +236,15 @@ class Scope:
             self._by_kind.setdefault(each.kind, {})[each.name] = each
 
     def named(self, kind: Kind) -> dict[str, Declaration]:
-        """Includes those whose statement had an error."""
+        """The declarations of a kind by name, with those whose statement had an error."""
         return self._by_kind.get(kind, {})
 
     def all(self, kind: Kind) -> list[Declaration]:
+        """The declarations of a kind in order, without those whose statement had an error."""
         return [each for each in self.named(kind).values() if each.value is not None]
 
     def only(self, kind: Kind) -> Declaration | None:
+        """The declaration of a kind that a spec has at most one of."""
         return next(iter(self.all(kind)), None)
 
     def require(self, name: Name, *kinds: Kind) -> bool:

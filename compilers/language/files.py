@@ -27,6 +27,7 @@ FileHashes = Mapping[str, str | None]  # name -> SHA-256, or None if looked for 
 
 
 def shipped_specs() -> dict[str, Path]:
+    """The file of each spec in the library, by the name that a command or `use` gives."""
     folders = (LIBRARY / folder for folder in _SHIPPED_FOLDERS)
     return {path.stem: path for folder in folders for path in sorted(folder.glob("*.spec"))}
 
@@ -45,6 +46,7 @@ def find_spec(argument: str | os.PathLike[str]) -> Path:
 
 
 def root_folder(spec: Path) -> Path:
+    """The absolute folder of the root spec, from which file names are counted."""
     return spec.parent.resolve()
 
 
@@ -66,7 +68,7 @@ def name_of(path: Path, spec: Path) -> str:
 
 
 def with_paths(diagnostics: Iterable[Diagnostic], spec: Path) -> list[Diagnostic]:
-    """For showing: each file's name becomes a path that opens from where `spec` was given."""
+    """The diagnostics for showing, with each file's name made a path that the user can open."""
 
     def shown(name: str) -> str:
         in_library = name.startswith(LIBRARY_PREFIX)
@@ -76,7 +78,7 @@ def with_paths(diagnostics: Iterable[Diagnostic], spec: Path) -> list[Diagnostic
 
 
 def read_file(path: Path) -> bytes:
-    """Refuses what might never end: devices, pipes and huge files."""
+    """A file's bytes. It refuses what might never end: devices, pipes and huge files."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise OSError(errno.EINVAL, "it is not an ordinary file", str(path))
@@ -86,6 +88,7 @@ def read_file(path: Path) -> bytes:
 
 
 def content_hash(content: bytes) -> str:
+    """The SHA-256 by which a later compile knows that a file has not changed."""
     return hashlib.sha256(content).hexdigest()
 
 

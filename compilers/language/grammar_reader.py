@@ -18,64 +18,80 @@ Slots = dict[str, SlotValue | list[SlotValue]]
 
 
 class GrammarReader(PatternReader):
+    """Builds grammar rules and expectations, with a method for each rule of spec.lark."""
+
     def __init__(self, fragment: Fragment, sources: Sources) -> None:
         super().__init__(fragment)
         self.sources = sources
 
     def file(self, quoted: Token) -> str:
+        """The name of the file that a quoted path in this statement refers to."""
         return self.sources.beside(self.fragment.start.file, literals.unquote(quoted))
 
     def grammar_rule(
         self, _: Location, role: str | None, name: Token, pattern: Pattern
     ) -> Declaration:
+        """`name = pattern`, perhaps after `intent` or `public`."""
         intent = str(name) if role == "intent" else None
         rule = rules.GrammarRule(str(name), pattern, role is not None, intent, self.at(name))
         return Declaration("grammar", rule.name, rule, rule.at)
 
     def role(self, _: Location, keyword: Token) -> str:
+        """The keyword `intent` or `public`."""
         return str(keyword)
 
     def option(
         self, at: Location, weight: Token | None, item: Pattern, value: SlotValue | None
     ) -> Option:
+        """One alternative, with any weight and output value: `/3/ lounge => "living room"`."""
         pattern = item if value is None else rules.Output(item, value, at)
         return pattern, None if weight is None else literals.read_weight(weight[1:-1], at)
 
     def wildcard(self, at: Location) -> Pattern:
+        """`...`, which matches any speech."""
         return rules.Wildcard(at)
 
     def reference(self, at: Location, name: Token) -> Pattern:
+        """`<rule>`, which is looked up later."""
         return rules.Reference(str(name), at)
 
     def number_range(self, at: Location, low: Token, high: Token) -> Pattern:
+        """`<number 1..120>`."""
         return rules.Number(*self._bounds(at, low, high), at)
 
     def word_list(self, at: Location, quoted: Token, *columns: tuple[str, str]) -> Pattern:
+        """`<list "rooms.csv">`, whose file is read now."""
         found = read_word_list(self.file(quoted), dict(columns), self.at(quoted), self.sources)
         return found or rules.Wildcard(at)  # stands in after an error, so the rest is checked
 
     def column(self, _: Location, role: Token, heading: Token) -> tuple[str, str]:
+        """A list's own heading for one role: `phrase "Full name"`."""
         return str(role), literals.unquote(heading)
 
     def exact_times(self, at: Location, item: Pattern, count: Token) -> Pattern:
+        """A fixed count of repeats: `a{4}`."""
         return self.counted_times(at, item, count, count)
 
     def counted_times(
         self, at: Location, item: Pattern, least: Token, most: Token | None
     ) -> Pattern:
+        """A range of repeats: `a{2,4}` or `a{2,}`."""
         if most is None:
             return rules.Repeat(item, self._whole(least), None, at)
         return rules.Repeat(item, *self._bounds(self.at(least), least, most), at)
 
     def slot(self, _: Location, item: Pattern, name: Token) -> Pattern:
+        """`a:name`."""
         return rules.Slot(item, str(name), self.at(name))
 
     def value(self, _: Location, token: Token) -> SlotValue:
+        """An output value: quoted text, or a bare number, truth value or word."""
         return (
             literals.unquote(token) if token.type == "STRING" else literals.bare_value(str(token))
         )
 
     def expect(self, at: Location, quoted: Token, outcome: Meaning | str | None) -> Declaration:
+        """`expect "text"`, with any outcome."""
         text = " ".join(literals.unquote(quoted).split())
         meaning = outcome if isinstance(outcome, Meaning) else None
         return Declaration(
@@ -85,6 +101,7 @@ class GrammarReader(PatternReader):
     def outcome(
         self, _: Location, first: Token | Slots, slots: Slots | None = None
     ) -> Meaning | str:
+        """What follows an expectation's arrow: an intent, slots, both, or `rejected`."""
         if isinstance(first, dict):
             return Meaning(None, first, ())
         if first == "rejected" and slots is None:
@@ -92,14 +109,17 @@ class GrammarReader(PatternReader):
         return Meaning(str(first), slots or {}, ())
 
     def slots(self, at: Location, *filled: tuple[str, SlotValue | list[SlotValue]]) -> Slots:
+        """An expectation's slots: `(state = on, room = hall)`."""
         if len(slots := dict(filled)) < len(filled):
             raise LocatedError(at, "a slot is named twice", "list its values: digit = [1, 2]")
         return slots
 
     def filled_slot(self, _: Location, name: Token, value: object) -> tuple[str, object]:
+        """One of those slots: `state = on`."""
         return str(name), value
 
     def values(self, _: Location, *values: SlotValue) -> list[SlotValue]:
+        """The values of a slot that is a list: `[3, 0, 2]`."""
         return list(values)
 
     def _whole(self, token: Token) -> int:

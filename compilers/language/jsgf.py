@@ -29,10 +29,12 @@ _SUFFIXES = (".gram", ".jsgf", ".jsg")
 
 
 def is_jsgf(file: str, text: str) -> bool:
+    """Whether a file is a JSGF grammar, by its extension or its header."""
     return file.casefold().endswith(_SUFFIXES) or HEADER.match(text) is not None
 
 
 def jsgf_declarations(text: str, file: str, sources: Sources) -> list[Declaration]:
+    """The grammar rules of a JSGF file and of all that it imports."""
     root = read_jsgf(text, file, sources.report)
     if file == sources.root and not root.unreadable and not any(rule.public for rule in root.rules):
         fix = "write 'public' before each rule that is a whole sentence"
@@ -68,6 +70,8 @@ class _Grammar:
 
 
 class _Linker:
+    """Loads the imported grammars, and gives each reference the full name of its rule."""
+
     def __init__(self, root: JsgfFile, sources: Sources) -> None:
         self._sources = sources
         self._report = sources.report

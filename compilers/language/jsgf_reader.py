@@ -48,6 +48,8 @@ _ASSIGNMENT = re.compile(
 
 @dataclass
 class JsgfFile:
+    """One parsed JSGF file: its grammar's name, its imports and its rules."""
+
     file: str
     name: str = ""
     imports: list[Reference] = field(default_factory=list)
@@ -56,6 +58,7 @@ class JsgfFile:
 
 
 def read_jsgf(text: str, file: str, report: Report) -> JsgfFile:
+    """Parse a JSGF file a statement at a time, so that an error in one hides no other."""
     found = JsgfFile(file)
     for fragment in _statements(text, file, report):
         match _JSGF.read(_JsgfReader(fragment), "statement", _USAGE, report):
@@ -95,6 +98,8 @@ def _statements(text: str, file: str, report: Report) -> Iterator[Fragment]:
 
 
 class _JsgfReader(PatternReader):
+    """Builds imports and rules, with a method for each rule of jsgf.lark."""
+
     def grammar_name(self, _: Location, name: Token) -> str:
         return str(name)
 

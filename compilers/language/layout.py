@@ -21,15 +21,20 @@ _JOINS_BACK = ("|", "=>", "->")
 
 
 class Piece(NamedTuple):
+    """The text of one statement, or of one entry in a block."""
+
     block: str | None  # `grammar` or `lexicon`, for an entry between their braces
     fragment: Fragment
 
 
 def split_statements(text: str, file: str, report: Report) -> Iterator[Piece]:
+    """Cut a spec into the pieces that are parsed one at a time, with comments blanked out."""
     return _Splitter(text, file, report).pieces()
 
 
 class _Splitter:
+    """Finds where statements end, in a copy of the text with quotations and comments hidden."""
+
     def __init__(self, text: str, file: str, report: Report) -> None:
         self._report = report
         self._whole = Fragment(text, Location(file, 1))

@@ -29,13 +29,18 @@ _USAGE = "write phones with spaces between them, and | between variants"
 
 
 class _Line(NamedTuple):
+    """One row of a lexicon file, whose cells are not yet parsed."""
+
     word: Fragment
     phones: Fragment | None
     weight: Fragment | None = None
 
 
 def read_lexicon(file: str, at: Location, sources: Sources) -> list[Declaration]:
-    """A word that comes several times gets all its pronunciations."""
+    """The entries of a YAML or CSV lexicon.
+
+    A word that comes several times gets all its pronunciations.
+    """
     report = sources.report
     entries: dict[str, Declaration] = {}
     errors_before = report.error_count
@@ -53,6 +58,7 @@ def read_lexicon(file: str, at: Location, sources: Sources) -> list[Declaration]
 
 
 def read_spelling(file: str, at: Location, sources: Sources) -> dict[str, tuple[str, ...]] | None:
+    """A spelling table: the ways to say each symbol. None if the file cannot be read."""
     root = yaml_files.read_yaml(file, at, sources)
     if root is None:
         return None
@@ -63,6 +69,7 @@ def read_spelling(file: str, at: Location, sources: Sources) -> dict[str, tuple[
 
 
 def read_numerals(file: str, at: Location, sources: Sources) -> Any:
+    """A numerals table as plain data, once it is checked. None if the file cannot be read."""
     root = yaml_files.read_yaml(file, at, sources)
     if root is None:
         return None

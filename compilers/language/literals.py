@@ -13,10 +13,12 @@ _TRUTH = {"true": True, "false": False}
 
 
 def unquote(quoted: str) -> str:
+    """Quoted text without its quotes, and with its escapes undone."""
     return re.sub(r'\\(["“”\\])', r"\1", quoted[1:-1])
 
 
 def read_number(text: str, at: Location) -> float:
+    """The value of a decimal number, which must be small enough to be exact as a float."""
     if not _NUMBER.fullmatch(text):
         raise LocatedError(at, f"'{text}' is not a number", "write it like 2 or 0.5")
     if abs(number := float(text)) >= 10**limits.DIGITS:
@@ -25,19 +27,21 @@ def read_number(text: str, at: Location) -> float:
 
 
 def read_weight(text: str, at: Location) -> float:
+    """The value of a weight, which is a number that is not negative."""
     if (weight := read_number(text.strip(), at)) < 0:
         raise LocatedError(at, "a weight cannot be negative", "weights are relative: 3 and 1")
     return weight
 
 
 def bare_value(text: str) -> SlotValue:
-    """An unquoted output value: a number, `true`, `false`, or else text."""
+    """The value of unquoted text: a number, `true`, `false`, or else the text itself."""
     if number := _PLAIN_NUMBER.fullmatch(text):
         return float(text) if number[1] else int(text)
     return _TRUTH.get(text, text)
 
 
 def phrase(text: str, at: Location) -> Pattern:
+    """The pattern that matches the words of `text` in order."""
     words = tuple(Word(spelling, at) for spelling in text.split())
     if not words:
         raise LocatedError(at, "there is no word here to say")
@@ -45,7 +49,10 @@ def phrase(text: str, at: Location) -> Pattern:
 
 
 def choice(options: list[tuple[Pattern, float | None]], at: Location) -> Pattern:
-    """An option with no weight has weight 1, and one with weight 0 is never said."""
+    """The pattern that matches any of these weighted options.
+
+    An option with no weight has weight 1, and one with weight 0 is never said.
+    """
     kept = [(option, weight) for option, weight in options if weight != 0]
     if not kept:
         raise LocatedError(at, "every alternative has weight 0", "give one a weight above 0")

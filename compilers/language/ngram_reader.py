@@ -14,9 +14,12 @@ _MOST_WEIGHT = 1000
 
 
 class NgramReader(GrammarReader):
+    """Builds the declaration of an n-gram, with a method for each of its rules in spec.lark."""
+
     def ngram(
         self, at: Location, _: Token, phones: Token | None, quoted: Token, *options: _Option
     ) -> Declaration:
+        """`ngram [phones] "file"` with its options. The file is read now."""
         given = dict(options)
         if len(given) < len(options):
             raise LocatedError(at, "the order or the weight is given twice", "remove one")
@@ -29,12 +32,14 @@ class NgramReader(GrammarReader):
         return Declaration("ngram", "", source, file_at)
 
     def ngram_order(self, at: Location, order: float) -> _Option:
+        """The option `order 3`."""
         if order not in range(1, HIGHEST_ORDER + 1):
             message = f"the order must be a whole number from 1 to {HIGHEST_ORDER}"
             raise LocatedError(at, message, "2 is a bigram, and 3 a trigram")
         return "order", order
 
     def ngram_weight(self, at: Location, weight: float) -> _Option:
+        """The option `weight 2`, the language model scale."""
         if not 0 <= weight <= _MOST_WEIGHT:
             message = f"the weight must be from 0 to {_MOST_WEIGHT}"
             raise LocatedError(at, message, "1 leaves the model's costs as they are")

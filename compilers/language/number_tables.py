@@ -14,7 +14,7 @@ KIND = "rows of numbers"
 
 
 def read_number_table(file: str, at: Location, sources: Sources) -> Table | None:
-    """None after an error. The table has the fields `columns` and `names`, and array `values`."""
+    """A CSV file as a table with `columns`, `names` and `values`. None after an error."""
     text = sources.text(file, at)
     if text is None:
         return None

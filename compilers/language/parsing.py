@@ -33,12 +33,13 @@ class Fragment:
         return [match.start() for match in re.finditer("\n", self.text)]
 
     def at(self, offset: int) -> Location:
+        """The place in the file of the character at `offset`."""
         lines = bisect.bisect_left(self._newlines, offset)
         column = offset - self._newlines[lines - 1] if lines else self.start.column + offset
         return Location(self.start.file, self.start.line + lines, column)
 
     def part(self, start: int, end: int) -> "Fragment":
-        """Without the white space at its ends."""
+        """The stretch from `start` to `end`, without the white space at its ends."""
         text = self.text[start:end].lstrip()
         return Fragment(text.rstrip(), self.at(end - len(text)))
 
@@ -53,9 +54,11 @@ class Reader:
         self.fragment = fragment
 
     def at(self, token: Token) -> Location:
+        """The place of a token in its file."""
         return self.fragment.at(token.start_pos or 0)
 
     def read(self, tree: Tree[Token]) -> Any:
+        """The value of a tree: what its rule's method makes of its children's values."""
         children = [self.read(each) if isinstance(each, Tree) else each for each in tree.children]
         at = self.fragment.at(0 if tree.meta.empty else tree.meta.start_pos)
         return getattr(self, tree.data)(at, *children)
@@ -63,6 +66,8 @@ class Reader:
 
 @dataclass(frozen=True)
 class Syntax:
+    """A lark grammar, with the wording of its syntax errors. The parser is built on first use."""
+
     grammar_file: str
     starts: tuple[str, ...]
     terminal_names: Mapping[str, str]  # what an error calls each terminal that is not plain text

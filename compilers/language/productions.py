@@ -9,7 +9,10 @@ from compilers.productions import UNLABELLED, Production, terms
 
 
 def build_productions(scope: Scope) -> tuple[Production, ...]:
-    """A rule comes after all that give a label that it uses. Fallbacks come last, as one layer."""
+    """A spec's production rules, checked, in the order in which they apply.
+
+    A rule comes after all that give a label that it uses. Fallbacks come last, as one layer.
+    """
     rules: list[Production] = [each.value for each in scope.all("production")]
     # A rule with a syntax error might have given any label.
     if len(rules) == len(scope.named("production")):

@@ -19,7 +19,10 @@ from compilers.language.declarations import Scope
 
 
 def grammar_rules(scope: Scope) -> list[GrammarRule]:
-    """With no intent or public rule, the sentences are the rules that no other rule uses."""
+    """A spec's grammar rules, with those that are whole sentences marked public.
+
+    With no intent or public rule, the sentences are the rules that no other rule uses.
+    """
     # A wildcard stands in for a rule with an error, so that the other rules are still checked.
     rules = [
         each.value or GrammarRule(each.name, Wildcard(each.at), True, None, each.at)

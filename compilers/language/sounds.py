@@ -39,6 +39,8 @@ from compilers.phonology.dictionary import PACKAGED_DICTIONARIES
 
 
 class Sounds:
+    """A spec's phones and classes, against which its other declarations are resolved."""
+
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
         self._report = scope.report
@@ -59,6 +61,7 @@ class Sounds:
         return tuple(sorted(found, key=self._order.__getitem__))
 
     def phonology(self) -> Phonology:
+        """All that the spec says about pronunciation, with classes replaced by their phones."""
         scope = self._scope
         spelling = scope.only("spelling")
         return Phonology(
@@ -81,6 +84,7 @@ class Sounds:
         )
 
     def constraints(self) -> tuple[Constraint, ...]:
+        """The spec's constraints, with classes replaced by their phones."""
         return tuple(map(self._constraint, self._scope.all("constraint")))
 
     def _classes_in_order(self) -> list[Declaration]:

@@ -20,6 +20,8 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 
 
 class Sources:
+    """The files that one compile reads, by name. A fault in one goes to the report."""
+
     def __init__(self, spec: Path, read: files.Read, report: Report) -> None:
         self.report = report
         self.root = files.name_of(files.root_folder(spec) / spec.name, spec)
@@ -29,6 +31,7 @@ class Sources:
 
     @property
     def hashes(self) -> files.FileHashes:
+        """The hash of every file that was read, and None for each that was sought in vain."""
         return {
             name: None if content is None else files.content_hash(content)
             for name, content in self._contents.items()
@@ -42,14 +45,14 @@ class Sources:
         return files.name_of(files.path_of(file, self._spec).parent / relative, self._spec)
 
     def exists(self, file: str) -> bool:
-        """True also for a file that cannot be read, so that `content` says why."""
+        """Whether the file is there, even if it cannot be read, so that `content` says why."""
         try:
             return self._fetch(file) is not None
         except OSError:
             return True
 
     def content(self, file: str, at: Location) -> bytes | None:
-        """None after an error at `at`, the place that names the file."""
+        """A file's bytes, or None after an error at `at`, the place that names the file."""
         try:
             content = self._fetch(file)
         except OSError as error:
@@ -60,7 +63,7 @@ class Sources:
         return content
 
     def text(self, file: str, at: Location) -> str | None:
-        """Composed Unicode with plain line endings, or None after an error."""
+        """A file's text, as composed Unicode with plain line endings, or None after an error."""
         content = self.content(file, at)
         if content is None:
             return None
@@ -70,7 +73,7 @@ class Sources:
         return self._decode(file, content)
 
     def unpacked_text(self, file: str, at: Location, most_bytes: int) -> str | None:
-        """As `text`, of a file that may be packed with gzip and has a limit of its own."""
+        """The text of a file that may be packed with gzip, and has a size limit of its own."""
         content = self.content(file, at)
         if content is None:
             return None

@@ -35,6 +35,7 @@ _KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {
 
 
 def read_spec(text: str, file: str, sources: Sources) -> Iterator[Statement]:
+    """The statements of one spec. One with an error still declares its name, with no value."""
     for piece in split_statements(text, file, sources.report):
         read = _read_piece(piece, sources)
         if read is None:
@@ -80,6 +81,8 @@ def _names_declared(piece: Piece) -> list[Declaration]:
 
 
 class _SpecReader(NgramReader, SoundReader):
+    """The reader of all of spec.lark, which adds the statements that the others lack."""
+
     def use(self, _: Location, target: Token) -> Use:
         shipped = target.type != "STRING"
         return Use(str(target) if shipped else self.file(target), shipped, self.at(target))

@@ -28,6 +28,8 @@ _HEADINGS = {
 
 
 class _Listed(NamedTuple):
+    """One row of a list."""
+
     phrase: str
     at: Location
     value: SlotValue | None = None
@@ -37,7 +39,10 @@ class _Listed(NamedTuple):
 def read_word_list(
     file: str, columns: Mapping[str, str], at: Location, sources: Sources
 ) -> Pattern | None:
-    """`columns` gives a CSV file's own heading for a role. None after an error."""
+    """A list file as a choice among its phrases, or None after an error.
+
+    `columns` gives a CSV file's own heading for a role.
+    """
     report = sources.report
     errors_before = report.error_count
     with report.catching():

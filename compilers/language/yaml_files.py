@@ -19,12 +19,15 @@ _NOTHING = ("", "~", "null", "Null", "NULL")
 
 
 class YamlScalar(Struct, frozen=True):
+    """A single value, as the text that was typed."""
+
     text: str
     quoted: bool
     at: Location
 
     @property
     def is_null(self) -> bool:
+        """Whether it is empty, `~` or `null`, and not in quotes."""
         return not self.quoted and self.text in _NOTHING
 
     @property
@@ -36,11 +39,15 @@ class YamlScalar(Struct, frozen=True):
 
 
 class YamlList(Struct, frozen=True):
+    """A sequence of nodes."""
+
     items: tuple["YamlNode", ...]
     at: Location
 
 
 class YamlMap(Struct, frozen=True):
+    """A mapping, as pairs in the order written. A key may come twice."""
+
     pairs: tuple[tuple[YamlScalar, "YamlNode"], ...]
     at: Location
 
@@ -49,7 +56,7 @@ YamlNode = YamlScalar | YamlList | YamlMap
 
 
 def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
-    """None after an error."""
+    """The root of a YAML or JSON file, or None after an error."""
     text = sources.text(file, at)
     if text is None:
         return None
@@ -63,12 +70,14 @@ def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
 
 
 def scalar(node: YamlNode, what: str) -> YamlScalar:
+    """The node, which must be a single value. An error says that `what` was expected."""
     if not isinstance(node, YamlScalar) or node.is_null:
         raise LocatedError(node.at, f"expected {what} here")
     return node
 
 
 def one_or_more(node: YamlNode, what: str) -> list[YamlScalar]:
+    """The values of a list, or a single value as a list of one."""
     items = node.items if isinstance(node, YamlList) and node.items else (node,)
     return [scalar(item, what) for item in items]
 

@@ -26,17 +26,20 @@ _Lines = Iterator[tuple[int, str]]
 
 
 class Arpa(NamedTuple):
+    """A model that was read from an ARPA file, with what is needed to warn about it."""
+
     model: NgramModel
     first_line: dict[str, int]  # of each word
     miscounts: list[NgramError]  # a header that disagrees with its section does no harm
 
 
 def is_arpa(text: str) -> bool:
+    """Whether the text has the line that opens an ARPA model."""
     return _DATA.search(text) is not None
 
 
 def read_arpa(text: str, highest_order: int = HIGHEST_ORDER) -> Arpa:
-    """Raises NgramError at the first fault. Longer n-grams than `highest_order` are not read."""
+    """Parse a model, up to n-grams of `highest_order`. Raises NgramError at the first fault."""
     reader = _Reader(text)
     declared = reader.header()
     order = min(len(declared), highest_order)
@@ -50,6 +53,7 @@ def read_arpa(text: str, highest_order: int = HIGHEST_ORDER) -> Arpa:
 
 
 def write_arpa(model: NgramModel) -> str:
+    """A model as ARPA text, with its n-grams sorted."""
     sections: list[list[str]] = [[] for _ in range(model.order)]
     for ngram in sorted(model.listed):
         fields = [_written(model.listed[ngram]), " ".join(ngram)]
@@ -67,7 +71,7 @@ def _written(logarithm: float) -> str:
 
 
 class _Reader:
-    """Stands at one line that is not blank: `line`, which is line `number` of the file."""
+    """A cursor over a model's lines that are not blank. `line` is line `number` of the file."""
 
     def __init__(self, text: str) -> None:
         self.listed: dict[Ngram, float] = {}

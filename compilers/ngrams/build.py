@@ -33,7 +33,7 @@ from compilers.phonology.lexicon import Lexicon
 
 
 class NgramSource(Struct, frozen=True):
-    """`ngram [phones] "file" order N weight X`, with the file's text."""
+    """The statement `ngram [phones] "file" order N weight X`, with the file's text."""
 
     file: str
     text: str
@@ -53,7 +53,10 @@ class Language(NamedTuple):
 
 @collector_paused()
 def build_ngram(source: NgramSource, at: Location, lexicon: Lexicon, report: Report) -> Language:
-    """Raises SpecError if `report` holds or gains an error. `at` is the statement's place."""
+    """The vocabulary, pronunciations and graphs of an n-gram model.
+
+    Raises SpecError if `report` holds or gains an error. `at` is the statement's place.
+    """
     try:
         model, uses = _model(source, lexicon, report)
         if source.of_phones:

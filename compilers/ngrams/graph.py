@@ -1,6 +1,6 @@
-"""A model as a word graph: a node for each history, and an empty arc to back off by.
+"""A model as a word graph: a node for each history, and an epsilon arc to back off by.
 
-The graph is never determinized and its empty arcs stay, so it is only as large as the model. A
+The graph is never determinized and its epsilon arcs stay, so it is only as large as the model. A
 search may thus back off where the n-gram is listed, and a sentence costs its cheapest path.
 """
 
@@ -21,7 +21,7 @@ _Arc = tuple[str | None, Ngram, float]  # token, or None to back off; target; co
 def history_graph(
     model: NgramModel, word_of: Mapping[str, str], weight: float, first_word: int
 ) -> tuple[tuple[str, ...], WordGraph]:
-    """The words that a sentence can hold, which the graph numbers from `first_word`.
+    """A model's vocabulary and its word graph, which numbers those words from `first_word`.
 
     Tokens that `word_of` lacks are left out. Costs are `weight` times the model's.
     """
@@ -53,7 +53,7 @@ def history_graph(
 
 
 def with_shared_words(graph: WordGraph) -> WordGraph:
-    """The same paths, but a word that several histories list is reached by empty arcs.
+    """The same paths, but a word that several histories list is reached by epsilon arcs.
 
     It is then spelled out in phones once, and not once for each. The empty history keeps its own
     words, which become one tree.
@@ -125,7 +125,7 @@ def _final_costs(model: NgramModel, arcs: Mapping[Ngram, list[_Arc]]) -> dict[Ng
 def _potentials(
     arcs: Mapping[Ngram, list[_Arc]], final: Mapping[Ngram, float]
 ) -> dict[Ngram, float]:
-    """What to charge on the way into each history, and that much less on every way out.
+    """Potentials for reweighting: what to charge into each history, and refund on every way out.
 
     A back-off weight above 1 is a negative cost, which a word graph cannot hold. Charging part of
     the next word with it leaves each sentence's cost as it was, unless together they would make a

@@ -13,7 +13,10 @@ _FALLBACK: Discounts = (0.5, 1.0, 1.5)
 
 
 def estimate(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
-    """The vocabulary is closed: the sentences' words, any of which may follow any other."""
+    """A modified Kneser-Ney model of the sentences.
+
+    The vocabulary is closed: the sentences' words, any of which may follow any other.
+    """
     levels = _counts(sentences, order)
     if not levels[0]:
         raise NgramError("there are no words to learn from", "write one sentence on each line")
@@ -35,6 +38,7 @@ def estimate(sentences: Iterable[Sequence[str]], order: int) -> NgramModel:
 
 
 def discounts(counts: Iterable[int]) -> Discounts:
+    """Chen and Goodman's discounts for one order, from how many n-grams have each count."""
     seen = Counter(counts)
     if not all(seen[times] for times in (1, 2, 3, 4)):
         return _FALLBACK

@@ -25,11 +25,14 @@ class NgramError(ValueError):
 
 @dataclass(frozen=True)
 class NgramModel:
+    """A back-off language model: its listed n-grams, and their histories' back-off weights."""
+
     order: int
     listed: dict[Ngram, float]  # the log probability of its last word, after the others
     back_off: dict[Ngram, float]  # the log weight of a history; 0 if it is absent
 
     def log_probability(self, history: Sequence[str], word: str) -> float:
+        """log10 P(word | history), backing off as far as it must."""
         ngram, weight = (*history, word)[-self.order :], 0.0
         while ngram and ngram not in self.listed:
             weight += self.back_off.get(ngram[:-1], 0.0)
@@ -38,4 +41,5 @@ class NgramModel:
 
 
 def is_arpa_name(file: str) -> bool:
+    """Whether a file is named as an ARPA model, packed or not."""
     return file.lower().removesuffix(".gz").endswith((".arpa", ".lm"))

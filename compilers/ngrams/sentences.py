@@ -18,12 +18,14 @@ _TRANSCRIPT_FIELDS = ("text", "transcript", "transcription", "sentence")
 
 
 class TextLine(NamedTuple):
+    """The words of one training sentence, and the number of its line."""
+
     line: int
     words: list[str]
 
 
 def read_sentences(text: str) -> list[TextLine]:
-    """One for each line with a word on it. Lines of JSON are a manifest's."""
+    """The lines that have a word on them. Lines of JSON are read as a manifest's."""
     lines = [each for each in numbered_lines(text) if not each[1].startswith(_COMMENTS)]
     if any(_JSON.match(line) for _, line in lines):
         lines = [(number, _transcript(line, number)) for number, line in lines]
@@ -31,7 +33,7 @@ def read_sentences(text: str) -> list[TextLine]:
 
 
 def words_of(line: str) -> list[str]:
-    """As spelt, without annotations or the punctuation between words."""
+    """A line's words as they are spelt, without annotations or the punctuation between them."""
     plain = unicodedata.normalize("NFKC", line).translate(_APOSTROPHES_AND_HYPHENS)
     return _WORD.findall(_UNSPOKEN.sub(" ", plain))
 

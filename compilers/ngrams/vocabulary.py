@@ -42,7 +42,7 @@ def word_entries(
 def phone_entries(
     uses: Mapping[str, Location], phonology: Phonology, report: Report
 ) -> dict[str, Entry]:
-    """Each phone is a word that is said as itself. Pauses are left to the search."""
+    """An entry for each token that is a phone, said as itself. Pauses are left to the search."""
     names = {phone.name.casefold(): phone.name for phone in phonology.phones}
     names |= {phone.name: phone.name for phone in phonology.phones}
     entries, lost = {}, {}
@@ -63,7 +63,7 @@ def phone_entries(
 def as_phones(
     sentences: Sequence[TextLine], file: str, lexicon: Lexicon, report: Report
 ) -> list[TextLine]:
-    """Each word by its likeliest pronunciation, unless the text is phones already."""
+    """The sentences with each word as its likeliest pronunciation, unless already phones."""
     phones = {phone.name for phone in lexicon.phonology.phones}
     if all(word.rstrip(STRESS_DIGITS) in phones for each in sentences for word in each.words):
         return [
@@ -82,10 +82,12 @@ def as_phones(
 
 
 def in_lower_case(sentences: Sequence[TextLine]) -> list[TextLine]:
+    """The sentences with their words in lower case, as a model's vocabulary has them."""
     return [TextLine(line, [word.lower() for word in words]) for line, words in sentences]
 
 
 def first_uses(sentences: Sequence[TextLine], file: str) -> dict[str, Location]:
+    """Where each word first comes, for warnings about it."""
     lines: dict[str, int] = {}
     for line, words in sentences:
         for word in words:

@@ -12,6 +12,8 @@ from compilers.phonology.word_trees import SymbolGraph
 
 
 class ComposedArc(NamedTuple):
+    """An arc with the symbol written (None for epsilon), any word ended, and the rules `fired`."""
+
     source: int
     target: int
     symbol: int | None
@@ -21,14 +23,14 @@ class ComposedArc(NamedTuple):
 
 
 class Composed(NamedTuple):
-    """Node 0 is the start, and no arc enters it."""
+    """A graph after composition with a transducer. Node 0 is the start, and no arc enters it."""
 
     arcs: list[ComposedArc]
     final_cost: dict[int, float]
 
 
 def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Composed:
-    """The paths that the transducer writes, with those that come to a dead end left out."""
+    """Compose a graph with a transducer, and trim the paths that come to a dead end."""
     return _trim(_explore(graph, transducer, most_arcs))
 
 

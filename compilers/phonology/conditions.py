@@ -36,6 +36,8 @@ _Key = tuple[
 
 
 class Conditions(Transducer):
+    """The transducer that keeps a conditional pronunciation only where its context holds."""
+
     def __init__(self, entries: Sequence[Entry], alphabet: Alphabet) -> None:
         self._alphabet = alphabet
         contexts = [each.context for entry in entries for each in entry.pronunciations]
@@ -48,7 +50,7 @@ class Conditions(Transducer):
         super().__init__((tuple(map(begun_at_start, self._lefts)), ()))
 
     def symbols(self, pronunciation: Pronunciation) -> tuple[int, ...]:
-        """Its phones between its guards."""
+        """A pronunciation's phones as symbols, between the guards of its conditions."""
         symbols, context = self._alphabet.encode(pronunciation.phones), pronunciation.context
         if context.left:
             symbols = (self._left_guards[context.left], *symbols)
@@ -57,6 +59,7 @@ class Conditions(Transducer):
         return symbols
 
     def moves(self, key: _Key, symbol: int) -> list[Move]:
+        """Check and erase a guard, or copy any other symbol unless it breaks a condition."""
         begun, lookaheads = key
         if symbol in self._left_of:
             holds = is_matched(begun[self._left_of[symbol]])
@@ -71,6 +74,7 @@ class Conditions(Transducer):
         )
 
     def final_cost(self, key: _Key) -> float:
+        """Zero if the end of the sentence meets every open right context, and else infinite."""
         return settle_lookaheads(key[1])
 
 

@@ -17,14 +17,14 @@ _COMMENT = re.compile(r"^\s*(;;;|//|#+(\s|$)).*|\s(#|;;;|//).*")
 
 
 class PackagedDictionary:
-    """Lower-case words, whose lines stay text until they are looked up."""
+    """An installed dictionary of lower-case words. A line stays text until it is looked up."""
 
     def __init__(self, name: str, text: str) -> None:
         self.name = name
         self._lines = dict(line.split(" ", 1) for line in text.splitlines() if " " in line)
 
     def pronunciations(self, word: str) -> tuple[Pronunciation, ...]:
-        """Empty for an unknown word. Variants that differ only in stress count once."""
+        """A word's variants, if it is known. Those that differ only in stress count once."""
         found: list[tuple[str, ...]] = []
         line = None if word.endswith(")") else self._lines.get(word)
         while line is not None:
@@ -34,6 +34,7 @@ class PackagedDictionary:
         return tuple(Pronunciation(phones) for phones in dict.fromkeys(found))
 
     def entries(self) -> Iterator[Entry]:
+        """Every word with its pronunciations, as training a G2P model needs them."""
         for number, word in enumerate(self._lines, start=1):
             if pronunciations := self.pronunciations(word):
                 yield Entry(word, pronunciations, "dictionary", Location(self.name, number))
@@ -41,6 +42,7 @@ class PackagedDictionary:
 
 @functools.cache
 def packaged_dictionary(name: str) -> PackagedDictionary:
+    """The installed dictionary of this name, read once. Raises SpecError if it cannot be."""
     if name not in PACKAGED_DICTIONARIES:
         known = ", ".join(PACKAGED_DICTIONARIES)
         raise SpecError(f"no packaged dictionary is called '{name}'; choose from: {known}")

@@ -1,4 +1,4 @@
-"""Guess pronunciations with a joint-sequence model: an n-gram over graphones.
+"""Grapheme-to-phoneme (G2P) conversion by a joint-sequence model: an n-gram over graphones.
 
 A graphone is one letter with the phones that it spells. Words are read from their end. The table
 holds the n-grams as a trie in breadth-first order, with children sorted by token.
@@ -26,11 +26,13 @@ _LEAST_WEIGHT = 0.1  # beside the best guess
 
 
 class _Fields(msgspec.Struct):
+    """What a G2P table holds besides its arrays."""
+
     graphones: list[tuple[str, tuple[str, ...]]]
 
 
 class G2PModel:
-    """A validated letter-to-sound table. Errors call it `name`."""
+    """The G2P model in a letter-to-sound table: a spec's `guesser`. Errors call it `name`."""
 
     def __init__(self, table: Table, name: str) -> None:
         try:
@@ -44,7 +46,7 @@ class G2PModel:
             self._tokens[letter] = (self._tokens.get(letter, (token,))[0], token + 1)
 
     def guess(self, word: str) -> tuple[Pronunciation, ...]:
-        """The likeliest first, with weight 1. Empty if the word has a letter never trained on."""
+        """The n-best pronunciations, the first with weight 1. Empty if a letter is unknown."""
         if not word or not self._tokens.keys() >= set(word):
             return ()
         choices = np.array([*map(self._tokens.get, reversed(word)), (END, END + 1)])

@@ -1,4 +1,4 @@
-"""Give each letter of a word none, one or two of its phones, by expectation maximization."""
+"""Letter-to-phone alignment for G2P training, by expectation maximization."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,10 @@ _PAIR_PRIOR = 0.01  # at first a letter is unlikely to spell two phones
 
 
 def align_letters(examples: Sequence[tuple[str, tuple[str, ...]]]) -> list[list[Graphone]]:
-    """Align each (word, phones), leaving out those with over two phones to a letter."""
+    """Each (word, phones) as graphones, in which a letter spells none, one or two phones.
+
+    A word with over two phones to a letter is left out.
+    """
     examples = [(word, phones) for word, phones in examples if len(phones) <= 2 * len(word)]
     if not examples:
         return []
@@ -56,6 +59,7 @@ def _expected_counts(
     first_phone: np.ndarray,
     probability: np.ndarray,
 ) -> np.ndarray:
+    """The E step: each graphone's posterior count over the corpus, by forward-backward."""
     counts = np.zeros(probability.shape)
     for example in range(len(first_letter) - 1):
         word = letters[first_letter[example] : first_letter[example + 1]]
@@ -89,7 +93,7 @@ def _best_ends(
     first_phone: np.ndarray,
     cost: np.ndarray,
 ) -> np.ndarray:
-    """For each letter, how many of its word's phones are spelled once it has been read."""
+    """Viterbi alignment: for each letter, how many of its word's phones are spelled by then."""
     ends = np.zeros(len(letters), np.int64)
     for example in range(len(first_letter) - 1):
         word = letters[first_letter[example] : first_letter[example + 1]]

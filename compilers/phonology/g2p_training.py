@@ -1,4 +1,4 @@
-"""Train the letter-to-sound table: align letters with phones, then count graphone n-grams."""
+"""Training the G2P model: align letters with phones, then count and prune graphone n-grams."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -26,7 +26,7 @@ class _Level:
 def train_g2p(
     entries: Iterable[Entry], order: int = 7, most_ngrams: int = 330_000, least_uses: int = 3
 ) -> Table:
-    """Learn from the entries that are made of letters and apostrophes.
+    """A letter-to-sound table, from the entries that are made of letters and apostrophes.
 
     A graphone with under `least_uses` is taken for a misalignment, and its words are left out.
     """

@@ -40,9 +40,11 @@ MOST_ARCS = 2_000_000
 def build_phone_graph(
     acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
 ) -> PhoneGraph:
-    """`entries[i]` pronounces word `i + len(RESERVED_WORDS)`. After an error, do not use it.
+    """The decoding graph: an acceptor's words as phones, after the rules.
 
-    The acceptor has no marks. It may have cycles, but none made only of empty arcs.
+    `entries[i]` pronounces word `i + len(RESERVED_WORDS)`. After an error, do not use the graph.
+
+    The acceptor has no marks. It may have cycles, but none made only of epsilon arcs.
     """
     composed = _pronounce(acceptor, entries, phonology, report)
     return _freeze(list(_phone_arcs(composed, phonology)), composed.final_cost)
@@ -51,7 +53,10 @@ def build_phone_graph(
 def transcript_graph(
     words: Sequence[str], lexicon: Lexicon, at: Location, report: Report
 ) -> tuple[tuple[str, ...], PhoneGraph]:
-    """The vocabulary, which starts with RESERVED_WORDS, and the graph of just this sentence."""
+    """The vocabulary and the decoding graph of just one sentence, for forced alignment.
+
+    The vocabulary starts with RESERVED_WORDS.
+    """
     number = {word: i for i, word in enumerate(dict.fromkeys(words), len(RESERVED_WORDS))}
     arcs = [(node, node + 1, number[word], NONE, 0.0) for node, word in enumerate(words)]
     acceptor = pack_graph(WordGraph, arcs, [np.inf] * len(words) + [0])
@@ -63,6 +68,7 @@ def transcript_graph(
 def idle_rules(
     acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
 ) -> list[Rule]:
+    """The phonological rules that apply in no sentence of the acceptor."""
     arcs = _pronounce(acceptor, entries, phonology, report).arcs
     fired = functools.reduce(operator.or_, (arc.fired for arc in arcs), 0)
     return [rule for number, rule in enumerate(phonology.rules) if not fired >> number & 1]

@@ -20,7 +20,7 @@ def spellings(root: str, suffix: Suffix) -> Iterator[str]:
 
 
 def roots(word: str, suffix: Suffix) -> Iterator[str]:
-    """The inverse of `spellings`, in the order of the endings."""
+    """Every root that `word` could be made from with this suffix, in the order of its endings."""
     for ending in suffix.endings:
         stem = word.removesuffix(ending.letters)
         root = stem[: len(stem) - ending.doubles] + ending.replaces
@@ -29,7 +29,7 @@ def roots(word: str, suffix: Suffix) -> Iterator[str]:
 
 
 def inflected(root: Sequence[Pronunciation], suffix: Suffix) -> tuple[Pronunciation, ...]:
-    """Each takes the first of the suffix's sounds that may follow its last phone."""
+    """A root's pronunciations, each with the first of the suffix's sounds that may follow it."""
     found = []
     for each in root:
         fitting = (it for it in suffix.sounds if not it.after or each.phones[-1] in it.after)
@@ -41,6 +41,6 @@ def inflected(root: Sequence[Pronunciation], suffix: Suffix) -> tuple[Pronunciat
 
 
 def derived(word: str, suffixes: Sequence[Suffix], look_up: LookUp) -> tuple[Pronunciation, ...]:
-    """From the first root that `look_up` knows. Empty if `word` inflects none."""
+    """A word's pronunciations as the first root that `look_up` knows, if any, with a suffix."""
     analyses = (inflected(look_up(root), each) for each in suffixes for root in roots(word, each))
     return next(filter(None, analyses), ())

@@ -22,7 +22,10 @@ _LEAST_WEIGHT = 0.01
 
 
 class Lexicon:
-    """The dictionary and the guesser are loaded when first needed; a bad one raises SpecError."""
+    """The source of every word's pronunciations, whether or not the grammar has the word.
+
+    The dictionary and the G2P model are loaded when first needed; a bad one raises SpecError.
+    """
 
     def __init__(
         self, phonology: Phonology, tables: Mapping[str, Table], learning: bool = False
@@ -37,7 +40,7 @@ class Lexicon:
         self._speller = Speller(self._spelling, self._known, self._guess)
 
     def entry(self, word: str, at: Location, report: Report) -> Entry:
-        """`at` is where the word is used. After an error the entry has no pronunciations."""
+        """How a word that is used at `at` is said. After an error it has no pronunciations."""
         folded = self._spelling.fold(word)
         if own := self._own(word) or self._own(folded):
             return Entry(word, own.pronunciations, own.origin, own.at)

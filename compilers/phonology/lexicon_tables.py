@@ -12,16 +12,18 @@ _HEADING = "# Written by `recognizer train`, which will replace it."
 
 
 def is_lexicon_name(file: str) -> bool:
+    """Whether a table's file is named as a learned lexicon."""
     return file.casefold().endswith(_SUFFIXES)
 
 
 def lexicon_table(entries: Mapping[str, Sequence[Sequence[str]]]) -> Table:
+    """Learned pronunciations, by word, as a table that training can return."""
     forms = {word: sorted(map(" ".join, variants)) for word, variants in entries.items()}
     return Table(KIND, {"entries": forms}, {})
 
 
 def lexicon_text(table: Table) -> str:
-    """Sorted, with a line for each pronunciation, so that two versions can be compared."""
+    """A learned lexicon as YAML, sorted with one pronunciation a line, so that versions compare."""
     lines = [_HEADING]
     for word, forms in sorted(table.fields["entries"].items()):
         is_plain = re.fullmatch(r"[^\W\d_]+", word) and word.casefold() != "null"

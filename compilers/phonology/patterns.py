@@ -24,6 +24,8 @@ class TooComplexError(Exception):
 
 
 class Alphabet:
+    """The symbol table of the rules: a number for each phone."""
+
     def __init__(self, phones: Sequence[Phone], pause: Filler | None) -> None:
         self.names = [phone.name for phone in phones]
         self.symbol = {name: index for index, name in enumerate(self.names)}
@@ -31,6 +33,7 @@ class Alphabet:
         self.sounds = frozenset(self.symbol.values()) | FILLERS
 
     def encode(self, phones: Iterable[str]) -> tuple[int, ...]:
+        """The symbols of these phones."""
         return tuple([self.symbol[phone] for phone in phones])
 
     def shapes(self, positions: Sequence[Position]) -> list[Shape]:
@@ -44,6 +47,7 @@ class Alphabet:
         return shapes
 
     def pattern(self, positions: Sequence[Position]) -> SymbolPattern:
+        """The pattern that matches these positions in order."""
         return frozenset(self.shapes(positions))
 
     def _choices(self, position: Position) -> list[Shape]:
@@ -59,11 +63,12 @@ class Alphabet:
 
 
 def is_matched(pattern: SymbolPattern) -> bool:
+    """Whether nothing is left to match, in at least one of the pattern's shapes."""
     return () in pattern
 
 
 def remainder(pattern: SymbolPattern, symbol: int) -> SymbolPattern:
-    """What is left to match after `symbol`. Empty if the match has failed."""
+    """What is left to match after `symbol`: its Brzozowski derivative. Empty after a failure."""
     return frozenset([shape[1:] for shape in pattern if shape and symbol in shape[0]])
 
 
@@ -73,6 +78,7 @@ def look_behind(pattern: SymbolPattern, begun: SymbolPattern, symbol: int) -> Sy
 
 
 def begun_at_start(pattern: SymbolPattern) -> SymbolPattern:
+    """The matches of a left context that the pauses before a sentence have already begun."""
     begun = pattern
     for symbol in _pauses(pattern):
         begun = look_behind(pattern, begun, symbol)
@@ -80,6 +86,7 @@ def begun_at_start(pattern: SymbolPattern) -> SymbolPattern:
 
 
 def matches_at_end(pattern: SymbolPattern) -> bool:
+    """Whether the pauses after a sentence complete the pattern."""
     return any(
         all(symbol in place for symbol, place in zip(_pauses(pattern), shape, strict=False))
         for shape in pattern

@@ -64,6 +64,8 @@ class _Choice(NamedTuple):
 
 
 class _Key(NamedTuple):
+    """The state of a rule's transducer."""
+
     begun: SymbolPattern  # matches of the left context
     edits: tuple[_Edit, ...]  # for the rest of a focus that is being rewritten
     lookaheads: tuple[Lookahead, ...]
@@ -71,6 +73,8 @@ class _Key(NamedTuple):
 
 
 class _RuleTransducer(Transducer):
+    """One rewrite rule, as a weighted transducer."""
+
     def __init__(self, rule: Rule, number: int, alphabet: Alphabet) -> None:
         self._bit = 1 << number
         self._left = alphabet.pattern(rule.context.left)

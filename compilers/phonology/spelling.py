@@ -1,4 +1,4 @@
-"""Read a word out from its parts: known words, letters, numerals, symbols and guesses."""
+"""Text normalization: say a word by its known parts, letters, numerals, symbols and guesses."""
 
 import re
 import unicodedata
@@ -18,7 +18,10 @@ _CASE_CHANGE = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
 class Verbalization(NamedTuple):
-    """`rank` counts steps down the dictionary's variants, which are the first to be left out."""
+    """One way to say a word or a part of one.
+
+    `rank` counts steps down the dictionary's variants, which are the first to be left out.
+    """
 
     phones: tuple[str, ...]
     weight: float = 1.0
@@ -30,10 +33,12 @@ _SILENCE = Verbalization(())
 
 
 class UnreadableError(Exception):
-    """The message says which part of the word has no reading."""
+    """A word cannot be said. The message names the part of it that has no reading."""
 
 
 class Speller:
+    """Says words such as `CO2` or `21st`, by the spelling table, the lexicon and the G2P model."""
+
     def __init__(self, table: SpellingTable, known: LookUp, guess: LookUp) -> None:
         self._table, self._known, self._guess = table, known, guess
 

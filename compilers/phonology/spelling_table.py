@@ -10,6 +10,8 @@ _FRACTION_SLASH = "\u2044"
 
 
 class SpellingTable:
+    """A language's readings of symbols, letters and numerals, and its rules for abbreviations."""
+
     def __init__(self, table: Mapping[str, tuple[str, ...]]) -> None:
         self._table = table
         self.vowels = frozenset(table.get("vowel letters", ()))
@@ -52,6 +54,7 @@ class SpellingTable:
         return ()
 
     def ending(self, letters: str, last_phone: str) -> tuple[str, ...]:
+        """The readings of an ending such as `'s`, after a stem that ends in `last_phone`."""
         prefix = f"ending {letters} after "
         for key in sorted(key for key in self._table if key.startswith(prefix)):
             if last_phone in key.removeprefix(prefix).split():
@@ -59,6 +62,7 @@ class SpellingTable:
         return self._table.get(f"ending {letters}", ())
 
     def may_be_abbreviation(self, letters: str) -> bool:
+        """Whether these letters are few enough, for their case, to be said one by one."""
         case = "capitals" if letters.isupper() else "small letters"
         limits = self._table.get(f"longest abbreviation in {case}", ())
         fits = any(limit.isdecimal() and len(letters) <= float(limit) for limit in limits)
@@ -66,6 +70,7 @@ class SpellingTable:
 
 
 def is_phones(reading: str) -> bool:
+    """Whether a reading is written as /PHONES/, and not as words."""
     return reading.startswith("/") and reading.endswith("/")
 
 

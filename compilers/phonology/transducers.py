@@ -18,6 +18,8 @@ MOST_OUTPUT = 10_000  # symbols written by all the moves on one symbol
 
 
 class Move(NamedTuple):
+    """A transition: the symbols that it writes, the state that it reaches, and its cost."""
+
     output: tuple[int, ...]
     state: "State"
     cost: float
@@ -25,7 +27,7 @@ class Move(NamedTuple):
 
 
 class State(dict[int, list[Move]]):
-    """`state[symbol]` gives the moves on a symbol, worked out once. States compare by identity."""
+    """A state of a transducer. `state[symbol]` gives its moves on a symbol, worked out once."""
 
     __slots__ = ("key", "owner")
     __hash__ = object.__hash__  # type: ignore[assignment]
@@ -40,17 +42,22 @@ class State(dict[int, list[Move]]):
         return moves
 
     def final_cost(self) -> float:
+        """The cost of ending here, which is infinite if the input may not."""
         return self.owner.final_cost(self.key)
 
 
 class Transducer(ABC):
-    """A move on a symbol that is not a phone writes that symbol last, or nothing for a guard."""
+    """A weighted finite-state transducer that is expanded lazily, from its states' keys.
+
+    A move on a symbol that is not a phone writes that symbol last, or nothing for a guard.
+    """
 
     def __init__(self, start: Hashable) -> None:
         self._states: dict[Hashable, State] = {}
         self.start = self.state(start)
 
     def state(self, key: Hashable) -> State:
+        """The one state with this key. Raises TooComplexError if there are too many."""
         state = self._states.get(key)
         if state is None:
             if len(self._states) >= MOST_STATES:
@@ -59,13 +66,17 @@ class Transducer(ABC):
         return state
 
     @abstractmethod
-    def moves(self, key: Any, symbol: int) -> list[Move]: ...
+    def moves(self, key: Any, symbol: int) -> list[Move]:
+        """The transitions on `symbol` from the state with this key."""
 
     @abstractmethod
-    def final_cost(self, key: Any) -> float: ...
+    def final_cost(self, key: Any) -> float:
+        """The cost of ending in the state with this key."""
 
 
 class _Identity(Transducer):
+    """The transducer that writes what it reads."""
+
     def moves(self, key: None, symbol: int) -> list[Move]:
         return [Move((symbol,), self.start, 0.0, 0)]
 
@@ -74,7 +85,7 @@ class _Identity(Transducer):
 
 
 class _Chain(Transducer):
-    """The second transducer reads what the first writes."""
+    """The composition of two transducers: the second reads what the first writes."""
 
     def moves(self, key: tuple[State, State], symbol: int) -> list[Move]:
         moves = []
@@ -121,7 +132,7 @@ def _check_size(moves: list[Move]) -> None:
 class Lookahead(NamedTuple):
     """A cost that waits on the symbols to come. An infinite one ends the path.
 
-    A transducer acts at once and leaves a watch to check its right context. It never holds
+    A transducer acts at once and leaves a lookahead to check its right context. It never holds
     symbols back, which would copy every word once for each word before it.
     """
 
@@ -131,13 +142,14 @@ class Lookahead(NamedTuple):
 
 
 def require(pattern: SymbolPattern) -> Lookahead:
+    """The lookahead that ends a path unless the pattern comes next."""
     return Lookahead(pattern, 0.0, math.inf)
 
 
 def advance_lookaheads(
     lookaheads: Iterable[Lookahead], symbol: int
 ) -> tuple[tuple[Lookahead, ...], float]:
-    """The watches still open after `symbol`, and the cost of those that it settles."""
+    """The lookaheads still open after `symbol`, and the cost of those that it settles."""
     still_open, cost = [], 0.0
     for pattern, if_matched, if_failed in lookaheads:
         rest = pattern if is_matched(pattern) else remainder(pattern, symbol)
@@ -151,5 +163,5 @@ def advance_lookaheads(
 
 
 def settle_lookaheads(lookaheads: Iterable[Lookahead]) -> float:
-    """The cost of the watches that are open at the end of the sentence."""
+    """The cost of the lookaheads that are open at the end of the sentence."""
     return sum(w.if_matched if matches_at_end(w.pattern) else w.if_failed for w in lookaheads)

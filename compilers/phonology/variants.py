@@ -52,6 +52,8 @@ def word_variants(
 
 
 class _Finder:
+    """Runs the rules over one pronunciation at a time, among all its possible neighbours."""
+
     def __init__(self, entries: Sequence[Entry], phonology: Phonology, report: Report) -> None:
         self._rules = phonology.rules
         self._alphabet = alphabet = Alphabet(phonology.phones, phonology.pause)

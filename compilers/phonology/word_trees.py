@@ -14,7 +14,9 @@ _Form = tuple[tuple[int, ...], float]  # one pronunciation's symbols and cost
 
 
 class SymbolArc(NamedTuple):
-    symbol: int | None  # None on an empty arc
+    """An arc that holds a phone or another symbol of the rules' alphabet."""
+
+    symbol: int | None  # None on an epsilon arc
     word: int  # the word that a BOUNDARY ends, else NONE
     target: int
     cost: float
@@ -22,12 +24,13 @@ class SymbolArc(NamedTuple):
 
 @dataclass
 class SymbolGraph:
-    """What the rules read. Only its arcs are ever walked, so it is kept as plain lists."""
+    """The graph that the rules read. Only its arcs are ever walked, so it is plain lists."""
 
     arcs: list[list[SymbolArc]]
     final_cost: dict[int, float] = field(default_factory=dict)
 
     def add_node(self) -> int:
+        """Add a node with no arcs, and return its number."""
         self.arcs.append([])
         return len(self.arcs) - 1
 
@@ -48,13 +51,16 @@ def word_forms(entries: Sequence[Entry], conditions: Conditions) -> dict[int, li
 def spell_out(
     acceptor: WordGraph, forms: dict[int, list[_Form]], pauses: bool, most_nodes: int
 ) -> SymbolGraph:
-    """Node n of the result is where a word that leads to node n of the acceptor ends."""
+    """Replace the words that leave each node by a lexical prefix tree, with optional pauses.
+
+    Node n of the result is where a word that leads to node n of the acceptor ends.
+    """
     first_arc, finals = acceptor.first_arc.tolist(), acceptor.final_cost.tolist()
     columns = (acceptor.word.tolist(), acceptor.target.tolist(), acceptor.cost.tolist())
     arcs = list(zip(*columns, strict=True))
     graph = SymbolGraph([[] for _ in finals])
 
-    # Empty arcs lead in past a node's pause, so that there is one place for each pause.
+    # Epsilon arcs lead in past a node's pause, so that there is one place for each pause.
     after_word = {0} | {target for word, target, _ in arcs if word != NONE}
     after_empty = {target for word, target, _ in arcs if word == NONE}
     root = list(range(len(finals)))

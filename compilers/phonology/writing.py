@@ -8,7 +8,7 @@ _Spoken = Sequence[str | None]  # phones, with None beyond each end
 
 
 def write(phones: Sequence[str], phonology: Phonology) -> Iterator[tuple[int, str]]:
-    """From left to right: how many phones each rule takes, and what it writes for them.
+    """Spell phones from left to right: how many each rule takes, and what it writes for them.
 
     A phone that no rule takes is written as its name, and a pause as a space.
     """

@@ -1,4 +1,4 @@
-"""Workers on a dask.distributed cluster, which does a lost worker's orders again elsewhere."""
+"""Workers on a dask.distributed cluster, which does a lost worker's items again elsewhere."""
 
 import logging
 import re
@@ -16,6 +16,8 @@ _LOG = logging.getLogger("distributed.client")
 
 
 class Cluster:
+    """A pool whose workers are those of the dask scheduler at an address."""
+
     window = 256
 
     def __init__(self, address: str) -> None:
@@ -41,6 +43,7 @@ class Cluster:
         _LOG.addFilter(_has_no_traceback)
 
     def submit(self, packed: PackedTask, item: WorkItem) -> Any:
+        """Hand out one item, and return its future. A task is sent only the first time."""
         if self._client.status != "running":
             raise self._lost()
         if self._sent is None or self._sent[0] is not packed:
@@ -48,6 +51,7 @@ class Cluster:
         return self._client.submit(_run, self._sent[1], item, pure=False)
 
     def result(self, future: Any) -> Any:
+        """Wait for a future. Raises WorkerError if the cluster cannot finish it."""
         from distributed import KilledWorker
 
         try:
@@ -69,6 +73,7 @@ class Cluster:
             ) from None
 
     def close(self) -> None:
+        """Disconnect, and leave the cluster running."""
         self._sent = None
         self._client.close()
         _LOG.removeFilter(_has_no_traceback)

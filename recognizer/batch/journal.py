@@ -17,7 +17,7 @@ _MOST_JOURNALS = 20
 
 
 class Journal:
-    """It keeps nothing if there is no cache to write in."""
+    """The results of one run so far, by key. It keeps nothing if there is no cache to write in."""
 
     def __init__(self, name: str) -> None:
         self._places: dict[bytes, tuple[int, int]] = {}  # the offset and length of each key's line
@@ -43,6 +43,7 @@ class Journal:
         return pickle.loads(base64.b64decode(self._file.read(length).split()[1]))
 
     def add(self, key: bytes, result: Any) -> None:
+        """Append a result for a later run to find. A failure to write is ignored."""
         if self._file:
             entry = b"%s %s" % (key.hex().encode(), base64.b64encode(pickle.dumps(result)))
             with suppress(OSError):
@@ -50,6 +51,7 @@ class Journal:
                 self._file.write(b"\n%s %08x" % (entry, zlib.crc32(entry)))
 
     def close(self, *, keep: bool) -> None:
+        """Close the file, and delete it unless it has results that are to be kept."""
         if self._file:
             is_empty = not self._file.seek(0, os.SEEK_END)
             self._file.close()

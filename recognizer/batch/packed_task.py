@@ -18,6 +18,8 @@ Task = Callable[[Any, Any], Any]  # given a file, and the details of what to do 
 
 
 class WorkItem(NamedTuple):
+    """One file for a worker to do, with the hash that its content must have."""
+
     path: str  # absolute, since a worker has its own current folder
     digest: bytes
     details: Any
@@ -30,7 +32,7 @@ class Failure(NamedTuple):
 
 
 class PackedTask:
-    """A task, with the programs in it. A worker gets it once and opens it once."""
+    """A pickled task, with the programs in it. A worker gets it once and unpacks it once."""
 
     def __init__(self, task: Task) -> None:
         packed = io.BytesIO()
@@ -50,6 +52,7 @@ class PackedTask:
         return pickle.loads(self._packed)
 
     def run(self, item: WorkItem) -> Any:
+        """Do one item, on a worker. The answer is a Failure if the caller must do it itself."""
         if self._code != code_digest():
             raise WorkerError(
                 "a worker has another version of lattice-recognizer or its libraries, or they "
@@ -65,6 +68,8 @@ class PackedTask:
 
 
 class _Packer(pickle.Pickler):
+    """A pickler that stores programs in the compiled format."""
+
     def reducer_override(self, value: Any) -> Any:
         """Equal programs give equal bytes this way, whether just compiled or loaded."""
         if isinstance(value, Program):

@@ -20,6 +20,8 @@ _ATTEMPTS = 3
 
 
 class Processes:
+    """A pool of worker processes on this machine."""
+
     def __init__(self, count: int) -> None:
         self.window = 8 * count
         self._all = [_Process() for _ in range(count)]
@@ -30,12 +32,15 @@ class Processes:
         self._is_closed = False
 
     def submit(self, packed: PackedTask, item: WorkItem) -> Future[Any]:
+        """Queue one item for the next idle process, and return its future."""
         return self._threads.submit(self._run, packed, item)
 
     def result(self, future: Future[Any]) -> Any:
+        """Wait for a future. Raises WorkerError if processes keep dying on its item."""
         return future.result()
 
     def close(self) -> None:
+        """Drop the items that are waiting, and end every process."""
         self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._all:
@@ -63,7 +68,7 @@ class Processes:
 
 
 class _Process:
-    """It starts when it is first asked for something."""
+    """One worker process, which starts when it is first asked for something."""
 
     def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 class Recognized(NamedTuple):
+    """The results of one file, one for each utterance, and the file's length."""
+
     results: Sequence[Result]
     duration: Seconds
 
@@ -29,6 +31,7 @@ class CutShortError(AudioError):
 def recognize_files(
     compiled: "Recognizer", files: Sequence[Any], workers: Workers, *, long: bool = False
 ) -> Iterator[Recognized | CorpusError]:
+    """Each file's results in order, or its error. With `long`, a file is cut at its pauses."""
     return workers.map(partial(_recognize, compiled), [(file, long) for file in files])
 
 

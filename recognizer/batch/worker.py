@@ -1,4 +1,4 @@
-"""The main program of a worker process: orders in on stdin, answers out on stdout."""
+"""The main program of a worker process: work items in on stdin, answers out on stdout."""
 
 import os
 import pickle
@@ -10,6 +10,7 @@ from recognizer.startup import start_engine
 
 
 def main() -> None:
+    """Answer work items until the caller closes the pipe."""
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not spoil an answer
     start_engine()

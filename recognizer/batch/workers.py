@@ -28,7 +28,9 @@ MOST_JOBS = 256
 
 
 class _Pool(Protocol):
-    window: int  # how many orders may be out at once
+    """Somewhere to send work: processes on this machine, or a cluster."""
+
+    window: int  # how many items may be out at once
 
     def submit(self, packed: PackedTask, item: WorkItem) -> Any: ...
     def result(self, future: Any) -> Any: ...
@@ -36,6 +38,8 @@ class _Pool(Protocol):
 
 
 class _Pending(NamedTuple):
+    """An input that has been begun, and waits for its turn to be reported."""
+
     file: Any
     details: Any
     item: WorkItem | None = None  # None unless the file is a plain one that can be read
@@ -44,7 +48,10 @@ class _Pending(NamedTuple):
 
 
 class Workers:
-    """Leaving the `with` block by an exception keeps the journals, for the next run to resume."""
+    """Runs tasks over files: here, in `jobs` processes, or on the cluster of a `scheduler`.
+
+    Leaving the `with` block by an exception keeps the journals, for the next run to resume.
+    """
 
     def __init__(self, jobs: int = 1, scheduler: str | None = None) -> None:
         if not (isinstance(jobs, int) and 1 <= jobs <= MOST_JOBS):
@@ -58,6 +65,7 @@ class Workers:
 
     @property
     def are_elsewhere(self) -> bool:
+        """Whether the work goes to other processes than this one."""
         return self._pool is not None
 
     def __enter__(self) -> Self:

@@ -1,4 +1,4 @@
-"""The operations that `compilers.features.parameters` describes.
+"""Short-time analyses of audio: the operations that `compilers.features.parameters` describes.
 
 Each takes its node's inputs, then its settings by name, and gives an array of (frames, columns).
 `spacing` is the distance in Hz between the columns of a spectrum.
@@ -15,11 +15,12 @@ _POWER_FLOOR = 1e-12  # digital silence is -120 dB
 
 
 def decibels(power: np.ndarray) -> np.ndarray:
+    """Power in dB, with a floor so that silence is finite."""
     return 10 * np.log10(np.maximum(power, _POWER_FLOOR))
 
 
 def power(signal: Signal, points: int, **framing: float) -> np.ndarray:
-    """Scaled so that a frame's columns add up to its mean square."""
+    """The short-time power spectrum, scaled so that a frame's columns add up to its mean square."""
 
     def transform(frames: np.ndarray) -> np.ndarray:
         spectra = np.fft.rfft(_windowed(frames), points)
@@ -31,6 +32,8 @@ def power(signal: Signal, points: int, **framing: float) -> np.ndarray:
 
 
 def total_energy(signal: Signal, **framing: float) -> np.ndarray:
+    """Each frame's mean square under a Hamming window, in dB."""
+
     def mean_square(frames: np.ndarray) -> np.ndarray:
         return np.square(_windowed(frames)).sum(axis=1, keepdims=True)
 
@@ -38,6 +41,8 @@ def total_energy(signal: Signal, **framing: float) -> np.ndarray:
 
 
 def zero_crossings(signal: Signal, **framing: float) -> np.ndarray:
+    """The zero-crossing rate of each frame, in crossings a second."""
+
     def per_second(frames: np.ndarray) -> np.ndarray:
         above = frames > _POWER_FLOOR**0.5  # rounding noise in silence is no crossing
         return np.diff(above).mean(axis=1, keepdims=True) * framing["rate"]
@@ -46,13 +51,14 @@ def zero_crossings(signal: Signal, **framing: float) -> np.ndarray:
 
 
 def energy(power: np.ndarray, corners: Sequence[float], spacing: float) -> np.ndarray:
+    """The power in a band, in dB. `corners` are the four frequencies of its trapezoid."""
     return decibels(power @ _trapezoid(corners, spacing, power.shape[1])[:, None])
 
 
 def concentration(
     power: np.ndarray, knots: Sequence[float], weights: Sequence[float], spacing: float
 ) -> np.ndarray:
-    """From -1 to 1: how well the spectrum's shape in the band agrees with the weights."""
+    """How well the spectrum's shape in the band agrees with the weights, from -1 to 1."""
     frequencies = np.arange(power.shape[1]) * spacing
     inside = (frequencies >= knots[0]) & (frequencies <= knots[-1])
     # Half cosines join the knots, so the window is level at each, and at the band's edges.
@@ -65,7 +71,7 @@ def concentration(
 
 
 def lifter(spectrum: np.ndarray, keep: float, taper: float, spacing: float) -> np.ndarray:
-    """Keep the cepstrum up to `keep` ms, and fade it out over `taper` ms more."""
+    """Cepstral smoothing: keep quefrencies up to `keep` ms, and fade out over `taper` ms more."""
     cepstra = np.fft.irfft(spectrum)
     points = cepstra.shape[1]
     index = np.arange(points)
@@ -84,6 +90,7 @@ def peak_offset(spectrum: np.ndarray, drop: float, spacing: float) -> np.ndarray
 def mel_spectrum(
     power: np.ndarray, band: Sequence[float], filters: int, spacing: float
 ) -> np.ndarray:
+    """Log mel filterbank energies, in dB, from triangular filters across `band`."""
     # Equal steps in mel are equal ratios of (frequency + 700 Hz).
     peaks = np.geomspace(band[0] + 700, band[1] + 700, filters + 2) - 700
     triangles = zip(peaks, peaks[1:], peaks[1:], peaks[2:], strict=False)
@@ -92,14 +99,14 @@ def mel_spectrum(
 
 
 def cosine_transform(spectrum: np.ndarray, count: int) -> np.ndarray:
-    """The first `count` terms of the orthonormal DCT-II."""
+    """The first `count` terms of the orthonormal DCT-II. Of `mel_spectrum`, they are the MFCCs."""
     width = spectrum.shape[1]
     basis = np.cos(np.pi / width * np.outer(np.arange(width) + 0.5, np.arange(count)))
     return spectrum @ (basis / np.linalg.norm(basis, axis=0))
 
 
 def all_pole(signal: Signal, order: int, method: str, **framing: float) -> np.ndarray:
-    """The columns are the mean square of the prediction error, then 1, a1, ..., ap."""
+    """LPC analysis. The columns are the mean square prediction error, then 1, a1, ..., ap."""
 
     def fit(frames: np.ndarray) -> np.ndarray:
         if method == "autocorrelation":
@@ -115,25 +122,31 @@ def all_pole(signal: Signal, order: int, method: str, **framing: float) -> np.nd
 
 
 def lpc(model: np.ndarray) -> np.ndarray:
+    """The LPC coefficients a1 to ap, from `all_pole`."""
     return model[:, 2:]
 
 
 def lpc_reflections(model: np.ndarray) -> np.ndarray:
+    """The reflection (PARCOR) coefficients, from `all_pole`."""
     return prediction.reflections(model[:, 1:])
 
 
 def lpc_error(model: np.ndarray) -> np.ndarray:
+    """The power of the LPC residual in dB, from `all_pole`."""
     return decibels(model[:, :1])
 
 
 def lpc_spectrum(model: np.ndarray, points: int) -> np.ndarray:
-    """On the scale of `power`."""
+    """The LPC spectral envelope in dB, on the scale of `power`."""
     density = prediction.model_spectrum(prediction.AllPole(model[:, 1:], model[:, 0]), points)
     return decibels(density * (2 / points))
 
 
 def itakura(spectrum: np.ndarray, reference: np.ndarray) -> np.ndarray:
-    """The log of the mean ratio of the powers, at the gain that makes their mean log ratio 0."""
+    """The Itakura distance between two spectra in dB.
+
+    The log of the mean ratio of the powers, at the gain that makes their mean log ratio 0.
+    """
     weights = np.pad(np.full(spectrum.shape[1] - 2, 2.0), 1, constant_values=1)
     weights /= weights.sum()  # the two ends have no mirror image
     ratio = (spectrum - reference) * (np.log(10) / 10)

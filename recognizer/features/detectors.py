@@ -14,7 +14,10 @@ def runs(holds: np.ndarray) -> np.ndarray:
 def high_regions(
     track: np.ndarray, usual: list[float], find: float, edge: float, adapt: float, smoothing: float
 ) -> np.ndarray:
-    """One threshold finds a region. Its edges come from a second, set by the region's own peak."""
+    """Whether each frame is in the region around a high peak.
+
+    One threshold finds a region. Its edges come from a second, set by the region's own peak.
+    """
     values, (least, most) = track[:, 0], usual
     # An utterance that never nears the usual extreme has no sound of that kind to set the scale.
     margin = adapt * (most - least)
@@ -42,6 +45,7 @@ def _last_above(values: list[float], frame: int, way: int, floor: float, smoothi
 
 
 def low_regions(track: np.ndarray, usual: list[float], **settings: float) -> np.ndarray:
+    """Whether each frame is in the region around a low valley: `high_regions`, upside down."""
     return high_regions(-track, [-usual[1], -usual[0]], **settings)
 
 
@@ -73,12 +77,16 @@ def _peaks(values: list[float], depth: float) -> Iterator[int]:
 
 
 def rapid_transitions(track: np.ndarray, change: float, reach: int) -> np.ndarray:
+    """Whether each frame is within `reach` frames of a step of more than `change`."""
     is_rapid = np.abs(np.diff(track[:, 0], prepend=track[0, 0])) > change
     return np.convolve(is_rapid, np.ones(2 * reach + 1))[reach : reach + len(track)] > 0
 
 
 def edge_regions(track: np.ndarray, change: float, above: float, tolerance: float) -> np.ndarray:
-    """From each steep onset to the steepest fall before the next, in a piecewise linear fit."""
+    """Whether each frame lies from a steep onset to the steepest fall before the next.
+
+    The slopes are those of a piecewise linear fit, within `tolerance`.
+    """
     values = track[:, 0]
     knots = _knots(values, tolerance)
     slopes = np.diff(values[knots]) / np.diff(knots)

@@ -6,24 +6,28 @@ import numpy as np
 
 
 def resample(track: np.ndarray, old_step: float, step: float, count: int) -> np.ndarray:
-    """Each new frame takes the value of the old frame that its centre falls in."""
+    """The track at another step: each new frame takes the value of the old one at its centre."""
     frames = ((np.arange(count) + 0.5) * (step / old_step) + 1e-6).astype(np.intp)
     return track.take(frames, axis=0, mode="clip")
 
 
 def delay(track: np.ndarray, frames: int) -> np.ndarray:
+    """The track's value so many frames earlier, or later if `frames` is negative."""
     return track.take(np.arange(len(track)) - frames, axis=0, mode="clip")
 
 
 def moving_mean(track: np.ndarray, reach: int) -> np.ndarray:
+    """The mean of each frame and the `reach` frames on each side of it."""
     return _windows(track, reach).mean(axis=-1)
 
 
 def moving_median(track: np.ndarray, reach: int) -> np.ndarray:
+    """The median of each frame and the `reach` frames on each side of it."""
     return np.median(_windows(track, reach), axis=-1)
 
 
 def moving_slope(track: np.ndarray, reach: int, step: float) -> np.ndarray:
+    """Delta coefficients: the least-squares change per ms, over `reach` frames on each side."""
     return slope(_windows(track, reach), step)
 
 
@@ -34,6 +38,7 @@ def slope(values: np.ndarray, step: float) -> np.ndarray:
 
 
 def join(*parts: np.ndarray) -> np.ndarray:
+    """The columns of several tracks side by side. A constant is repeated for every frame."""
     count = max(map(len, parts))
     return np.hstack([np.broadcast_to(each, (count, each.shape[1])) for each in parts])
 

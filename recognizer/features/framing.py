@@ -13,16 +13,19 @@ _BLOCK = 512  # frames at a time, which bounds the memory that overlapping windo
 
 
 class Signal(NamedTuple):
+    """A recording at the sample rate of an analysis."""
+
     samples: np.ndarray
     duration: float  # ms, of the recording as given, so that all rates have as many frames
 
 
 def frame_count(duration: float, step: float) -> int:
-    """Even empty audio has one frame, of silence, so that there is always something to measure."""
+    """The frames in `duration` ms. Even empty audio has one, so there is something to measure."""
     return max(1, math.ceil(duration / step - 1e-6))
 
 
 def signal_at(audio: Audio, rate: float) -> Signal:
+    """The audio at `rate`, as finite float64 samples, of which there is at least one."""
     samples = np.nan_to_num(audio.samples, posinf=0.0, neginf=0.0).astype(np.float64)
     if rate != audio.rate:
         samples = soxr.resample(samples, audio.rate, rate)

@@ -34,6 +34,7 @@ _lock = threading.Lock()
 
 
 def load_kernel(source: KernelSource) -> Kernel:
+    """The compiled function of a kernel's source: from memory, from the cache, or compiled now."""
     with _lock:
         return _load(source.text, len(source.inputs))
 

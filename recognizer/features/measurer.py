@@ -32,7 +32,7 @@ _LATEST = 1e9  # seconds
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Frame `t` stands for the time from `t * step` to `(t + 1) * step`."""
+    """A parameter's values. Frame `t` stands for the time from `t * step` to `(t + 1) * step`."""
 
     values: np.ndarray  # read-only; (frames,), or (frames, columns) for a vector
     step: Seconds
@@ -45,6 +45,8 @@ class Track:
 
 
 class Measurer:
+    """A spec's checked definitions and their kernels, shared by all recordings."""
+
     def __init__(self, definitions: Iterable[Definition]) -> None:
         """Checks the definitions again, as they may come from a file. Raises SpecError."""
         self._nodes = resolve_definitions(definitions)
@@ -53,6 +55,7 @@ class Measurer:
         self.step = default_step.settings["value"] if default_step else FRAMING["step"].default
 
     def on(self, audio: Audio) -> "Measurements":
+        """The measurements of one recording."""
         return Measurements(self, Tracks(audio))
 
     def node(self, name: str) -> Node:
@@ -68,11 +71,12 @@ class Measurer:
         return [f"{name}[{k}]" if n > 1 else name for name, n in widths for k in range(n)]
 
     def fingerprint(self, names: Sequence[str]) -> str:
-        """Changes when what `names` measure changes, or their order; not when one is renamed."""
+        """A hash of what `names` measure, in their order. Renaming one does not change it."""
         parts = " ".join(self.node(name).fingerprint for name in names)
         return hashlib.sha256(parts.encode()).hexdigest()[:32]
 
     def kernel(self, names: Sequence[str]) -> tuple[KernelSource, "Kernel"]:
+        """The kernel that measures these features, with its source. It is compiled once."""
         from recognizer.features.kernels import load_kernel  # numba is slow to import
 
         if (key := tuple(names)) not in self._kernels:
@@ -92,6 +96,7 @@ class Measurements:
         self._tracks = tracks
 
     def track(self, name: str) -> Track:
+        """A parameter's value at every frame. Raises SpecError if `name` is a segment's feature."""
         node = self._measurer.node(name)
         if node.domain is Domain.SEGMENT:
             raise SpecError(f"'{name}' is a feature of a segment, and a parameter is needed")

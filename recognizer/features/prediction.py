@@ -1,4 +1,4 @@
-"""Linear prediction, after Makhoul (BBN Report 3240, II.A). Every array has a row for each frame.
+"""Linear prediction (LPC), after Makhoul (BBN Report 3240, II.A). Arrays have a row a frame.
 
     model = autocorrelation_method(autocorrelations(windowed_frames, order))
     model = covariance_method(covariances(frames, order))  # may be unstable
@@ -18,26 +18,29 @@ _LARGEST_REFLECTION = 1 - 1e-12
 
 
 class AllPole(NamedTuple):
-    """The model `error / |A|²`."""
+    """An LPC model, whose spectrum is `error / |A|²`."""
 
     predictor: np.ndarray
     error: np.ndarray  # the power that is left unpredicted
 
 
 def autocorrelations(frames: np.ndarray, order: int) -> np.ndarray:
-    """Lags 0 to `order`, as plain sums of products."""
+    """Each frame's autocorrelation at lags 0 to `order`, as plain sums of products."""
     shifted = sliding_window_view(np.pad(frames, ((0, 0), (0, order))), frames.shape[1], axis=1)
     return np.einsum("fn,fkn->fk", frames, shifted)
 
 
 def covariances(frames: np.ndarray, order: int) -> np.ndarray:
-    """(frames, k, i): the mean of s[n - k] s[n - i] over each n that has `order` samples before."""
+    """Each frame's covariance matrix, for the covariance and lattice methods.
+
+    (frames, k, i): the mean of s[n - k] s[n - i] over each n that has `order` samples before.
+    """
     past = np.ascontiguousarray(sliding_window_view(frames, order + 1, axis=1)[:, :, ::-1])
     return past.swapaxes(1, 2) @ past / past.shape[1]
 
 
 def autocorrelation_method(lags: np.ndarray) -> AllPole:
-    """Levinson's recursion. The filter is stable."""
+    """LPC by the Levinson-Durbin recursion. The filter is stable."""
     predictor, error = np.ones((len(lags), 1)), lags[:, 0] + _noise(lags[:, 0])
     for stage in range(1, lags.shape[1]):
         reflection = _bounded(-(predictor * lags[:, stage:0:-1]).sum(axis=1) / error)
@@ -46,7 +49,7 @@ def autocorrelation_method(lags: np.ndarray) -> AllPole:
 
 
 def covariance_method(covariance: np.ndarray) -> AllPole:
-    """The least forward error, with no window and no promise of stability."""
+    """LPC with the least forward error, with no window and no promise of stability."""
     covariance = _with_noise(covariance)
     solved = np.linalg.solve(covariance[:, 1:, 1:], -covariance[:, 1:, :1])[:, :, 0]
     predictor = np.column_stack([np.ones(len(solved)), solved])
@@ -54,7 +57,7 @@ def covariance_method(covariance: np.ndarray) -> AllPole:
 
 
 def lattice_method(covariance: np.ndarray) -> AllPole:
-    """The covariance lattice with Burg's harmonic mean: no window, and the filter is stable."""
+    """LPC by the covariance lattice with Burg's harmonic mean: no window, and a stable filter."""
     covariance = _with_noise(covariance)
     predictor = np.ones((len(covariance), 1))
     for size in range(2, covariance.shape[1] + 1):
@@ -66,7 +69,10 @@ def lattice_method(covariance: np.ndarray) -> AllPole:
 
 
 def reflections(predictor: np.ndarray) -> np.ndarray:
-    """K1 to Kp. Those below the last one that reaches 1 in size mean nothing, and are 0."""
+    """The reflection coefficients K1 to Kp, by the step-down recursion.
+
+    Those below the last one that reaches 1 in size mean nothing, and are 0.
+    """
     found = np.zeros((len(predictor), predictor.shape[1] - 1))
     for stage in reversed(range(found.shape[1])):
         found[:, stage] = predictor[:, -1]
@@ -88,14 +94,17 @@ def fit_to_spectrum(power: np.ndarray, order: int) -> AllPole:
 
 
 def residual_weights(predictor: np.ndarray) -> np.ndarray:
-    """Their dot product with a frame's autocorrelations is the error that `predictor` leaves."""
+    """Weights whose dot product with a frame's autocorrelations is the error `predictor` leaves."""
     weights = autocorrelations(predictor, predictor.shape[1] - 1)
     weights[:, 1:] *= 2
     return weights
 
 
 def itakura_distances(lags: np.ndarray, predictors: np.ndarray) -> np.ndarray:
-    """(frames, predictors): the log of the error each leaves, over that of the frame's own."""
+    """The Itakura distance from each frame to each predictor.
+
+    (frames, predictors): the log of the error each leaves, over that of the frame's own.
+    """
     lags = np.column_stack([lags[:, 0] + _noise(lags[:, 0]), lags[:, 1:]])
     own = (lags * residual_weights(autocorrelation_method(lags).predictor)).sum(axis=1)
     left = lags[:, : predictors.shape[1]] @ residual_weights(predictors).T

@@ -17,7 +17,9 @@ def cosh(spectrum: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 
 def spectral_variation(spectrum: np.ndarray, reach: int) -> np.ndarray:
-    """Wilpon, Juang and Rabiner's equations 1 to 4, over the 2 * `reach` frames around each.
+    """The spectral variation contour, over the 2 * `reach` frames around each frame.
+
+    These are Wilpon, Juang and Rabiner's equations 1 to 4.
 
     Averaging power spectra is averaging autocorrelations.
     """
@@ -35,7 +37,7 @@ def spectral_variation(spectrum: np.ndarray, reach: int) -> np.ndarray:
 def formants(
     spectrum: np.ndarray, ranges: Sequence[Sequence[float]], drop: float, spacing: float
 ) -> np.ndarray:
-    """Double peak picking: the highest peaks, each in its range, of the line through all peaks."""
+    """F1 to F3 by double peak picking: each range's highest peak of a line through all peaks."""
     envelope = _through_peaks(spectrum)
     is_peak, point = _is_peak(envelope), np.arange(spectrum.shape[1])
     low, middle, high = ((point * spacing >= a) & (point * spacing <= b) for a, b in ranges)

@@ -28,6 +28,8 @@ _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
 
 
 class Tracks:
+    """One recording's value for each node that needs no segment, computed on demand and kept."""
+
     def __init__(self, audio: Audio) -> None:
         self.duration = 1000 * audio.duration  # ms
         self._audio = audio

@@ -9,7 +9,10 @@ _MOST_POLES = 24
 
 
 def vocoded(spectra: np.ndarray, lengths: np.ndarray, period: float | None) -> np.ndarray:
-    """Each spectrum, in dB, lasts its length in samples. With no pitch `period` it is whispered."""
+    """Samples from an LPC vocoder that passes through these spectra in turn.
+
+    Each spectrum, in dB, lasts its length in samples. With no pitch `period` it is whispered.
+    """
     count, points = int(lengths.sum()), spectra.shape[1]
     if period is None:
         source = np.random.default_rng(0).standard_normal(count)

@@ -21,12 +21,12 @@ _BLOCK = 512  # frames at a time, which bounds memory
 
 
 def bilinear(factor: float) -> Warp:
-    """Low frequencies are multiplied by `factor`, and half the rate stays where it is."""
+    """The bilinear warp: low frequencies are multiplied by `factor`, and half the rate stays."""
     return lambda frequency: np.arctan(factor * np.tan(np.pi / 2 * frequency)) / (np.pi / 2)
 
 
 def warp_envelope(audio: Audio, warp: Warp) -> Audio:
-    """What was at each frequency f is heard at `warp(f)`."""
+    """Vocal tract length perturbation: the envelope at each frequency f moves to `warp(f)`."""
     hop = round(_HOP * audio.rate)
     padded = np.pad(audio.samples.astype(float), (hop, 2 * hop))
     frames = sliding_window_view(padded, 2 * hop)[::hop]

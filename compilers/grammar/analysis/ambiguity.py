@@ -34,18 +34,25 @@ from compilers.graphs import NONE
 
 
 class Interpretation(Struct, frozen=True):
+    """One meaning of a sentence, and the rule that gives it."""
+
     meaning: Meaning
     at: Location | None  # of the public rule that gives it
 
 
 class Ambiguity(Struct, frozen=True):
+    """A sentence with two different meanings."""
+
     text: str
     chosen: Interpretation  # what the recognizer returns
     other: Interpretation
 
 
 class Ambiguities(Struct, frozen=True):
-    """Shortest first. If none is `found` and the search was not `capped`, there is none."""
+    """The ambiguous sentences that a search found, shortest first.
+
+    If none is `found` and the search was not `capped`, the grammar has none.
+    """
 
     found: tuple[Ambiguity, ...] = ()
     capped: bool = False
@@ -62,7 +69,7 @@ _Path = list[tuple[int, str | None, tuple[Steps, Steps]]]
 
 @collector_paused()
 def find_ambiguities(grammar: Grammar, words: Sequence[str], limit: int = 10) -> Ambiguities:
-    """Up to `limit` sentences. Of those whose readings differ in the same way, one is given."""
+    """Up to `limit` ambiguous sentences. Of those that are so in the same way, one is given."""
     if limit < 1:
         raise ValueError(f"limit must be 1 or more, not {limit}")
     budget = Budget(grammar, grammar)

@@ -36,7 +36,9 @@ _TEXT, _INTEGER = " text", " integer"
 
 
 class _Holds(enum.IntEnum):
-    """Read backwards, a slot's words may come before the value that replaces them.
+    """What a slot is taken to hold, as far as it has been read.
+
+    Read backwards, a slot's words may come before the value that replaces them.
 
     So at such a word the reader guesses, and a wrong guess is dropped when it is found out.
     """
@@ -48,6 +50,8 @@ class _Holds(enum.IntEnum):
 
 
 class _OpenSlot(NamedTuple):
+    """A slot whose end the reader has passed, but not yet its start."""
+
     slot: str
     channel: str
     holds: _Holds
@@ -58,6 +62,8 @@ _Outcome = tuple[OpenSlots, Writing]
 
 
 class BackwardReader:
+    """Reads the marks and words of a parse from last to first, and says what they write."""
+
     def __init__(self, grammar: Grammar, arcs: list[list[GrammarArc]]) -> None:
         self._marks = grammar.marks
         self._after_value = _nodes_after_a_value(grammar.marks, arcs)
@@ -151,7 +157,7 @@ def _nodes_after_a_value(
 
 
 def extended(delay: Delay, left: Writing, right: Writing, word: str | None) -> Delay:
-    """`left` times `delay` times the inverse of `right`, reduced."""
+    """The delay after each parse writes more: `left` times `delay` times the inverse of `right`."""
     if left == right and not (delay and left):
         return delay
     text = WILDCARD_TEXT if word == RESERVED_WORDS[WILDCARD] else word or ""

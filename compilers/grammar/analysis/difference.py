@@ -41,7 +41,7 @@ class SentenceChange(Struct, frozen=True):
 
 
 class GrammarDifference(Struct, frozen=True):
-    """The shortest sentences of each kind, shortest first. A wildcard counts as the word `...`.
+    """The shortest sentences that were gained, lost or changed. A wildcard is the word `...`.
 
     `capped` names the fields whose search was cut short. What they hold is true, but they may
     lack something; any other field is empty only if there is no such sentence at all.
@@ -56,7 +56,10 @@ class GrammarDifference(Struct, frozen=True):
 
 @collector_paused()
 def compare_grammars(old: _Language, new: _Language, limit: int = 10) -> GrammarDifference:
-    """Up to `limit` sentences of each kind. Equal to `GrammarDifference()` if nothing differs."""
+    """How two grammars differ, with up to `limit` sentences of each kind.
+
+    The result equals `GrammarDifference()` if nothing does.
+    """
     if limit < 1:
         raise ValueError(f"limit must be 1 or more, not {limit}")
     if _identical(old, new):

@@ -24,7 +24,7 @@ class ExampleSentence(Struct, frozen=True):
 
 
 def example(grammar: Grammar, words: Sequence[str], sentence: Sequence[str]) -> ExampleSentence:
-    """`sentence` holds entries of `words`, and the grammar must have it."""
+    """A sentence of the grammar, given as entries of `words`, with its meaning and cost."""
     return _example(grammar, words, [words.index(word) for word in sentence])
 
 

@@ -26,12 +26,13 @@ class CapReachedError(Exception):
 
 
 class Budget:
-    """Bounds a construction that is exponential at worst, and with costs may have no end."""
+    """A limit on the work of determinizing, which is exponential at worst and may never end."""
 
     def __init__(self, *grammars: Grammar) -> None:
         self._left = _FREE_STEPS + _STEPS_PER_ARC * sum(len(each.graph.target) for each in grammars)
 
     def spend(self, steps: int) -> None:
+        """Count some work, and raise CapReachedError if it is more than was left."""
         self._left -= steps
         if self._left < 0:
             raise CapReachedError
@@ -49,6 +50,8 @@ class Keep(enum.Enum):
 
 
 class Parser:
+    """A grammar determinized on demand. Each state stands for the parses that are still alive."""
+
     def __init__(self, grammar: Grammar, words: Sequence[str], keep: Keep, budget: Budget) -> None:
         self.arcs = shortened_arcs(grammar.graph)
         self.threads: list[tuple[Thread, ...]] = [(), ((END, 0.0),), ((0, 0.0),)]
@@ -62,6 +65,7 @@ class Parser:
         self._competing: dict[tuple[int, int], bool] = {}
 
     def transitions(self, state: int) -> dict[str, Transition]:
+        """For each word that can come next, the state that it leads to and the moves on the way."""
         if state not in self._transitions:
             threads = () if state == ENDED else self.threads[state]
             self._transitions[state] = {

@@ -15,7 +15,9 @@ Sentence = tuple[str, ...]
 def shortest_sentences(
     sources: Iterable[int], goal: int, arcs: Sequence[Sequence[tuple[Any, ...]]], limit: int
 ) -> list[Sentence]:
-    """Arcs begin with a target and a word, and no two paths to `goal` have the same words.
+    """The words of the `limit` shortest paths from any of `sources` to `goal`.
+
+    Each arc begins with its target and its word. No two paths to `goal` may have the same words.
 
     None of the `limit` shortest paths starts with a way to some node that `limit` others beat.
     """

@@ -22,7 +22,7 @@ from recognizer.workbench.check.pronouncing import Pronounced, SpokenForm, prono
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """`str()` gives the report that the command prints."""
+    """What `check` found in a spec. `str()` gives the report that the command prints."""
 
     _program: Program = field(repr=False)
     _findings: Sequence[Finding] = field(repr=False)

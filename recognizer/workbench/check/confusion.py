@@ -28,7 +28,7 @@ _FREE_JUDGEMENTS, _JUDGEMENTS_PER_WORD = 3_000, 3
 
 
 class Phrase(Struct, frozen=True):
-    """`phrase` is the part of the sentence `text` that its rival lacks."""
+    """One side of a confusable pair. `phrase` is the part of `text` that the other side lacks."""
 
     phrase: str
     text: str
@@ -36,6 +36,8 @@ class Phrase(Struct, frozen=True):
 
 
 class Confusable(Struct, frozen=True):
+    """Two phrases that sound alike and mean different things: homophones or a minimal pair."""
+
     one: Phrase
     other: Phrase
     phones: tuple[str | None, str | None] | None  # where they differ; None if nowhere
@@ -53,6 +55,8 @@ class Confusable(Struct, frozen=True):
 
 
 class Clash(NamedTuple):
+    """A confusable pair, with what is needed to rank it and to know it in another version."""
+
     pair: Confusable
     phrases: frozenset[Sentence]
     stake: Hashable  # what a mistake would get wrong, whatever the slots and intents are called
@@ -62,7 +66,7 @@ class Clash(NamedTuple):
 def find_clashes(
     graph: SentenceGraph, focus: Collection[StateWord] | None = None
 ) -> tuple[list[Clash], bool]:
-    """The most alike first, and whether the search was complete."""
+    """A grammar's confusable pairs, the most alike first, and whether the search was complete."""
     if has_phone_ngram(graph.program):  # whose every word is one phone from every other
         return [], True
     search = NearPathSearch(graph, lone_forms(graph.program), focus)
@@ -119,6 +123,8 @@ def _rank(clash: Clash) -> tuple[float, int, str, str]:
 
 
 class _Judge:
+    """Decides whether two paths that sound alike differ in meaning, and how alike they are."""
+
     def __init__(self, graph: SentenceGraph) -> None:
         self._graph = graph
         self._meaning = functools.cache(graph.meaning)

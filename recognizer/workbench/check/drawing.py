@@ -36,6 +36,7 @@ class _Arc(NamedTuple):
 
 
 def draw_grammar(program: Program, path: Path) -> None:
+    """Write the graph of a program's sentences, as DOT or a picture, by the suffix of `path`."""
     suffix = path.suffix.lower()
     if suffix not in DOT_SUFFIXES + PICTURE_SUFFIXES:
         known = ", ".join(DOT_SUFFIXES + PICTURE_SUFFIXES)

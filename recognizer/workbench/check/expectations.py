@@ -7,7 +7,7 @@ from recognizer.workbench.check.notation import meaning_text, quoted
 
 
 def failed_expectations(program: Program) -> list[tuple[Expectation, str]]:
-    """Each with what is wrong, in a sentence."""
+    """The `expect` lines that do not hold, each with a sentence that says what is wrong."""
     verdicts = ((each, _fault(each, program)) for each in program.expectations)
     return [(each, f"{quoted(each.text)} {fault}") for each, fault in verdicts if fault]
 

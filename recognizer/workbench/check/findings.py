@@ -30,6 +30,8 @@ FindingKind = Literal[
 
 
 class Finding(Struct, frozen=True):
+    """One thing that `check` reports: a failed expectation, a warning or a note."""
+
     kind: FindingKind
     at: Location | Place | None  # a Place once it is in a report
     message: str
@@ -38,9 +40,11 @@ class Finding(Struct, frozen=True):
 
     @property
     def severity(self) -> str:
+        """`error`, `warning` or `note`, as the report prints it."""
         return {"failed_expectation": "error", "incomplete": "note"}.get(self.kind, "warning")
 
     def lines(self) -> Iterator[str]:
+        """The finding as the command prints it."""
         yield f"{f'{self.at}: ' if self.at else ''}{self.severity}: {self.message}"
         yield from (f"    {example}" for example in self.examples)
         if self.fix:
@@ -48,11 +52,13 @@ class Finding(Struct, frozen=True):
 
 
 def expectations(program: Program, limit: int) -> Iterator[Finding]:
+    """An error for each `expect` line that does not hold."""
     for each, fault in failed_expectations(program):
         yield Finding("failed_expectation", each.at, fault)
 
 
 def compiler_warnings(program: Program, limit: int) -> Iterator[Finding]:
+    """The compiler's own warnings, with guessed pronunciations told apart from the rest."""
     guesses = {(each.at, each.word) for each in program.pronunciations if each.origin == "guessed"}
     for each in program.warnings:
         word = each.message.partition("' is not in the dictionary")[0][1:]
@@ -63,13 +69,17 @@ def compiler_warnings(program: Program, limit: int) -> Iterator[Finding]:
 
 
 def unreachable_rules(program: Program, limit: int) -> Iterator[Finding]:
+    """A warning for each grammar rule that no sentence uses."""
     for name, at in program.grammar.unreachable_rules:
         message = f"no sentence uses the grammar rule '{name}'"
         yield Finding("unreachable_rule", at, message, f"use it as <{name}>, or remove it")
 
 
 def rules_that_never_fire(program: Program, limit: int) -> Iterator[Finding]:
-    """The library's rules are for every grammar, so it is no fault if one is idle in this one."""
+    """A warning for each of the author's phonological rules that applies in no sentence.
+
+    The library's rules are for every grammar, so it is no fault if one is idle in this one.
+    """
     grammars = {mark.at.file for mark in program.grammar.marks if isinstance(mark, Start)}
     own = [
         rule
@@ -86,6 +96,7 @@ def rules_that_never_fire(program: Program, limit: int) -> Iterator[Finding]:
 
 
 def ambiguities(program: Program, limit: int) -> Iterator[Finding]:
+    """A warning for each of up to `limit` sentences that have two meanings."""
     if has_ngram(program):  # which gives no meanings
         return
     ambiguous = find_ambiguities(program.grammar, program.words, limit + 1)
@@ -104,6 +115,7 @@ def ambiguities(program: Program, limit: int) -> Iterator[Finding]:
 
 
 def confusable_phrases(program: Program, limit: int) -> Iterator[Finding]:
+    """A warning for each of up to `limit` pairs of phrases that sound alike."""
     clashes, complete = find_clashes(SentenceGraph(program))
     pairs = distinct(clashes)
     for pair in pairs[:limit]:

@@ -16,12 +16,14 @@ _SWEEPS = 12
 
 
 class Layout(NamedTuple):
+    """Where a graph's nodes and edges are drawn, in points."""
+
     centres: dict[Hashable, Point]
     routes: dict[tuple[Hashable, Hashable], list[Point]]  # each edge's points, in its direction
 
 
 def lay_out(graph: nx.DiGraph, start: Hashable, sizes: Mapping[Hashable, Size]) -> Layout:
-    """Every node must be reachable from `start`."""
+    """Place a graph's nodes, of these sizes, in columns. All must be reachable from `start`."""
     finished = {node: rank for rank, node in enumerate(nx.dfs_postorder_nodes(graph, start))}
     # Turning round the edges that close loops leaves a graph with an order.
     forward = {(a, b): (a, b) if finished[a] > finished[b] else (b, a) for a, b in graph.edges}

@@ -68,7 +68,10 @@ _Step = tuple[_Pair, str | None, str | None, str | None, str | None]  # from, 2 
 
 
 class NearPathSearch:
-    """With a `focus`, only pairs whose first path takes one of those arcs, which is far quicker."""
+    """The search for pairs of paths that are at most one phone apart.
+
+    With a `focus`, only pairs whose first path takes one of those arcs, which is far quicker.
+    """
 
     def __init__(
         self, graph: SentenceGraph, forms_of: FormsOf, focus: Collection[StateWord] | None = None
@@ -83,7 +86,7 @@ class NearPathSearch:
         self.complete = self._explore() and graph.complete
 
     def found(self) -> Iterator[NearPaths]:
-        """Not every pair, which may be endless, but one through every step that leads to any."""
+        """Pairs of paths: not all, which may be endless, but one through each step of any."""
         onward: dict[_Pair, tuple[_Step, _Pair] | None] = dict.fromkeys(self._ends)
         pairs = list(self._ends)
         for pair in pairs:

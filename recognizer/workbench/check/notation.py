@@ -16,26 +16,34 @@ from compilers.phonology.declarations import Context, Phonology, Position, Pronu
 
 
 def meaning_text(meaning: Meaning) -> str:
-    """Equal only for equal meanings: unlike `==`, it tells 1 from 1.0 and from true."""
+    """A meaning as an `expect` line writes it.
+
+    Equal only for equal meanings: unlike `==`, it tells 1 from 1.0 and from true.
+    """
     slots = ", ".join(f"{name} = {quoted(meaning.slots[name])}" for name in sorted(meaning.slots))
     call = (meaning.intent or "") + (f"({slots})" if slots else "")
     return " ".join(filter(None, [call, *(f"{{{tag}}}" for tag in meaning.tags)]))
 
 
 def quoted(value: object) -> str:
+    """A value as a spec writes it: text in double quotes, and `true` in lower case."""
     return json.dumps(value, ensure_ascii=False)
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun: `1 warning`, `2 warnings`."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(items: Sequence[str], most: int) -> str:
+    """Up to `most` items with commas between them, and a count of the rest."""
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + rest
 
 
 class Place(Struct, frozen=True):
+    """A file and a line, as a report shows them."""
+
     file: str
     line: int
 
@@ -44,7 +52,7 @@ class Place(Struct, frozen=True):
 
 
 def place(at: Location, spec: Path | None) -> Place:
-    """With a path that opens from here, unless there is no source `spec` to find it by."""
+    """A location for a report, with a path that opens from here if the source `spec` is known."""
     if spec is None:
         return Place(at.file, at.line)
     in_library = at.file.startswith(files.LIBRARY_PREFIX)
@@ -59,6 +67,7 @@ def as_json_data(report: object) -> dict[str, Any]:
 
 
 def expression_text(expression: expressions.Expression, nested: bool = False) -> str:
+    """An expression as a spec writes it. A `nested` operation gets brackets."""
     match expression:
         case expressions.Quantity(value, unit):
             return f"{value:.12g}{' ' * (unit not in ('', '%'))}{unit}"
@@ -80,7 +89,7 @@ def expression_text(expression: expressions.Expression, nested: bool = False) ->
 
 
 class Notation:
-    """Compiling turns classes into sets of phones. This finds their names again."""
+    """Writes compiled rules and contexts as text, finding class names for their sets of phones."""
 
     def __init__(self, phonology: Phonology) -> None:
         self._classes = sorted(phonology.classes, key=lambda each: -len(each.phones))
@@ -96,26 +105,29 @@ class Notation:
         return names + [phone for phone in wanted if phone in left]
 
     def position(self, position: Position) -> str:
+        """One place in a rule: `T`, `(vowel | R)` or `[#]`."""
         members = self.sounds(position.phones) + ["#"] * position.boundary
         text = " | ".join(members)
         return f"[{text}]" if position.optional else f"({text})" if members[1:] else text
 
     def context(self, context: Context) -> str:
-        """With the slash and the space before it, or else empty."""
+        """A context with the slash and the space before it, or nothing for an empty one."""
         sides = [*map(self.position, context.left), "_", *map(self.position, context.right)]
         return f" / {' '.join(sides)}" if sides[1:] else ""
 
     def rule(self, rule: Rule) -> str:
+        """A phonological rule, without its name."""
         focus = " ".join(map(self.position, rule.focus)) or "0"
         chance = "" if rule.probability is None else f" optional {rule.probability:g}"
         return f"{focus} -> {' '.join(rule.output) or '0'}{self.context(rule.context)}{chance}"
 
     def pronunciation(self, form: Pronunciation) -> str:
+        """A variant's phones, with any context and weight."""
         weight = "" if form.weight == 1 else f" weight {form.weight:.3g}"
         return f"{' '.join(form.phones)}{self.context(form.context)}{weight}"
 
     def anything(self, value: Any) -> str:
-        """For the things that have no notation here: their fields, one by one."""
+        """Any value as text. One that has no notation here is given as its fields, one by one."""
         match value:
             case Location() | None:
                 return ""

@@ -22,13 +22,15 @@ class SpokenForm(Struct, frozen=True):
 
 
 class Pronounced(Struct, frozen=True):
+    """A word, where its pronunciations came from, and all its forms after the rules."""
+
     word: str
     origin: str
     forms: tuple[SpokenForm, ...]
 
 
 def pronounce(words: Sequence[str], program: Program) -> tuple[Pronounced, ...]:
-    """The words need not be in the grammar."""
+    """The forms of each word, in the grammar or not. Raises SpecError if one cannot be said."""
     report, lexicon = Report(), Lexicon(program.phonology, program.tables)
     entries = [lexicon.entry(word, Location("", 0), report) for word in words]
     if report.errors:

@@ -27,7 +27,9 @@ StateWord = tuple[int, str]  # a state, and a word that leaves it
 
 
 class SentenceGraph:
-    """Sentences run from START to ENDED, which only END_WORD leads to.
+    """A program's grammar, determinized without its weights.
+
+    Sentences run from START to ENDED, which only END_WORD leads to.
 
     Two phrases that reach the same state go on with the same words and the same marks.
     """
@@ -56,6 +58,7 @@ class SentenceGraph:
             self.complete = False
 
     def words_before(self, state: int) -> Sentence:
+        """The fewest words that lead from the start to this state."""
         backwards = []
         while state != START:
             state, word = self._way_in[state]
@@ -63,7 +66,7 @@ class SentenceGraph:
         return tuple(reversed(backwards))
 
     def words_after(self, state: int) -> Sentence | None:
-        """None if the graph was cut short before any end."""
+        """The fewest words that end a sentence from here. None if the graph was cut short."""
         words = []
         while state in self._way_out:
             word = self._way_out[state]
@@ -82,12 +85,14 @@ class SentenceGraph:
         return found
 
     def meaning(self, sentence: Sentence) -> Meaning:
+        """The meaning of a sentence that the grammar has."""
         numbers = [self.numbers[word] for word in sentence]
         meaning = interpret(self._grammar, self.program.words, numbers)
         assert meaning is not None
         return meaning
 
     def text(self, sentence: Sequence[str]) -> str:
+        """A sentence as a result spells it."""
         return " ".join(spelling(self.program.words, self.numbers[word]) for word in sentence)
 
     def marks(self, transition: Transition) -> set[tuple[str, ...]]:
@@ -138,6 +143,7 @@ def _single_words(program: Program) -> Grammar:
 
 
 def without_end(words: Iterable[str | None]) -> Sentence:
+    """The words that are spoken, without epsilons and END_WORD."""
     return tuple(word for word in words if word is not None and word != END_WORD)
 
 

@@ -35,6 +35,8 @@ _LONGEST_LINE = 160
 
 
 class BlamedEdit(Struct, frozen=True):
+    """An edit as a report shows it, with its place and its line of source."""
+
     kind: str
     name: str
     change: str
@@ -54,6 +56,8 @@ class Cause(Struct, frozen=True):
 
 @dataclass(eq=False)
 class _Case:
+    """One changed recording, with the new result to reproduce and what has been tried on it."""
+
     sound: Sound
     wanted: Hashable
     suspects: Sequence[Edit]  # the fewest that are known to be enough
@@ -64,7 +68,7 @@ class _Case:
 def find_causes(
     changed: Sequence[Compared], old: Version, new: Version, progress: Progress
 ) -> dict[Compared, tuple[Cause, ...]]:
-    """Each of a recording's causes is enough alone. Both versions must have their source."""
+    """The causes of each recording's change, any one of which is enough. Both sides need source."""
     search = _Search(old, new)
     causes: dict[Compared, tuple[Cause, ...]] = {}
     for batch in _chunks(changed, _RECORDINGS_IN_MEMORY) if search.edits.all else ():
@@ -82,6 +86,8 @@ def find_causes(
 
 
 class _Search:
+    """Builds and runs the old spec with chosen edits, to find those that give the new result."""
+
     def __init__(self, old: Version, new: Version) -> None:
         assert old.source is not None
         assert new.source is not None

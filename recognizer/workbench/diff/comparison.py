@@ -13,6 +13,8 @@ from recognizer.workbench.diff.recordings import Compared, Recordings, row_of
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """A diff's findings about meaning and recordings, from which each kind of report is made."""
+
     old: str
     new: str
     limit: int
@@ -23,15 +25,18 @@ class Comparison:
 
     @property
     def different(self) -> bool:
+        """Whether the meaning differs, or any recording's result."""
         return self.meaning.different or bool(self.recordings and self.recordings.changed)
 
     @property
     def regressions(self) -> list[str]:
+        """A phrase for each way in which the new version is worse."""
         broken = len(self.recordings.having("broken")) if self.recordings else 0
         return [f"{counted(broken, 'recording')} broken"] * bool(broken) + self.meaning.regressions
 
     @property
     def verdict(self) -> str:
+        """The sentence that ends the report."""
         if regressions := self.regressions:
             return f"Regression: {', '.join(regressions)}."
         if self.recordings and self.recordings.unreadable:
@@ -41,11 +46,12 @@ class Comparison:
         return "Different, with no regression." if self.different else "No difference."
 
     def changed_recordings(self) -> list[Compared]:
-        """The broken first."""
+        """The recordings whose results changed, the broken first."""
         changed = self.recordings.changed if self.recordings else []
         return sorted(changed, key=lambda each: STATUSES.index(each.status))
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields of `recognizer diff --format json`."""
         verdict = {"different": self.different, "regression": bool(self.regressions)}
         audio = self._audio(self.recordings) if self.recordings else None
         names = {"old": self.old, "new": self.new}

@@ -14,7 +14,7 @@ from recognizer.workbench.check.sentence_graph import SentenceGraph, StateWord
 def newly_confusable(
     old: SentenceGraph, new: SentenceGraph, same_rules: bool
 ) -> tuple[list[Confusable], bool]:
-    """The most alike first, and whether the search was complete."""
+    """The new confusable pairs, the most alike first, and whether the search was complete."""
     focus = None
     if same_rules and _units(old.program).items() <= _units(new.program).items():
         focus = _changed_arcs(old, new) | _arcs_with(_said_differently(old, new), new)

@@ -15,7 +15,10 @@ from compilers.phonology.declarations import Pronunciation
 
 
 def content(value: Any, names: Mapping[str, Hashable] | None = None) -> Hashable:
-    """Works on types that it has never met. `names` gives what definitions measure, by name."""
+    """A key that is equal for two values that say the same, wherever they were written.
+
+    It works on types that it has never met. `names` gives what definitions measure, by name.
+    """
     match value:
         case str() | None:
             return value
@@ -41,6 +44,7 @@ def content(value: Any, names: Mapping[str, Hashable] | None = None) -> Hashable
 
 
 def fields(value: Any) -> dict[str, Any]:
+    """The fields of a struct or a dataclass, by name. Anything else has none."""
     if isinstance(value, Struct):
         return structs.asdict(value)
     if dataclasses.is_dataclass(value):

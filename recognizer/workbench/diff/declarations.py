@@ -25,7 +25,9 @@ _Pair = tuple[Fact | None, Fact | None]
 
 
 class Changed(Struct, frozen=True):
-    """`old` is None for what was added, and `new` for what was removed.
+    """A declaration that differs, as its old and new text.
+
+    `old` is None for what was added, and `new` for what was removed.
 
     If the two are equal, the change is in something that it uses, such as a class.
     """
@@ -38,16 +40,19 @@ class Changed(Struct, frozen=True):
 
 
 class Declarations:
+    """The comparison of all that two programs declare outside their grammars."""
+
     def __init__(self, old: Program, new: Program) -> None:
         self._old, self._new = old, new
         self.phonology = _with_all_phones(old.phonology, new.phonology)
 
     @cached_property
     def same_rules(self) -> bool:
+        """Whether the two lists of phonological rules are proved to do the same."""
         return same_effect(self._old.phonology.rules, self._new.phonology.rules, self.phonology)
 
     def changes(self, old: Version, new: Version) -> tuple[list[Changed], list[Changed]]:
-        """Those that change the meaning, and those that do not."""
+        """The declarations that differ: those that change the meaning, and those that do not."""
         differences, harmless = list[Changed](), list[Changed]()
         for before, after in _unmatched(facts_of(self._old), facts_of(self._new)):
             fact, version = (after, new) if after else (before, old)

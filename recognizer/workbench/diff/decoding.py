@@ -14,19 +14,24 @@ from recognizer.workbench.evaluate.trials import Trial
 
 
 class Decoded(NamedTuple):
+    """What one pipeline made of one recording, and how long it took."""
+
     result: Result
     words: tuple[Word, ...]  # of the best sentence, even if it was refused
     seconds: float  # of CPU, as if this pipeline had run alone
 
 
 def decode_trial(pipelines: Sequence[Pipeline], trial: Trial) -> tuple[Decoded, ...]:
-    """What each pipeline hears. Raises CorpusError if the recording cannot be read."""
+    """Run each pipeline on a recording. Raises CorpusError if it cannot be read."""
     sound = _TimedSound(trial.sound().audio)
     return tuple(_decode(pipeline, sound) for pipeline in pipelines)
 
 
 def answer(result: Result) -> Hashable:
-    """What a caller acts on. Confidence and times move with nearly every edit, so are left out."""
+    """The parts of a result that count when two are compared.
+
+    What a caller acts on. Confidence and times move with nearly every edit, so are left out.
+    """
     meaning = Meaning(result.intent, result.slots, result.tags)
     return result.accepted, result.text, meaning_text(meaning)
 

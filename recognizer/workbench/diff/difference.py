@@ -30,6 +30,8 @@ _NO_SOURCE = (
 
 @dataclass(frozen=True, eq=False)
 class Diff:
+    """How two versions of a spec differ. `str()` gives the report that the command prints."""
+
     _comparison: Comparison = field(repr=False)
 
     @property
@@ -39,7 +41,9 @@ class Diff:
 
     @property
     def regression(self) -> bool:
-        """Whether a recording broke, an `expect` line began to fail, or a sentence was lost or
+        """Whether the new version is worse.
+
+        It is if a recording broke, an `expect` line began to fail, or a sentence was lost or
         changed its meaning.
         """
         return bool(self._comparison.regressions)
@@ -49,6 +53,7 @@ class Diff:
         return self._comparison.to_dict()
 
     def to_text(self, *, colour: bool = False) -> str:
+        """The report that the command prints, with ANSI colours if asked."""
         return report_text(self._comparison, colour)
 
     def save_html(self, path: PathLike, *, progress: Progress = unwatched) -> None:
@@ -112,7 +117,10 @@ def diff(
 
 
 def page_path(path: PathLike) -> Path:
-    """Raises SpecError for a slip such as `--html new.spec`, which would destroy that file."""
+    """The path for an HTML report, once it is known to be safe to write.
+
+    Raises SpecError for a slip such as `--html new.spec`, which would destroy that file.
+    """
     page = Path(path)
     if page.suffix.lower() not in (".html", ".htm") and page.is_file() and page.stat().st_size:
         raise SpecError(f"{path}: not an .html file, so it is left alone; choose another name")

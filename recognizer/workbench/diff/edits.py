@@ -29,6 +29,8 @@ _Declarations = dict[Key, Declaration]
 
 
 class Edits:
+    """All the edits between two specs, any subset of which can be applied to the old one."""
+
     def __init__(self, old: SpecText, new: SpecText) -> None:
         self.all: list[Edit] = []
         self._sources = old, new
@@ -60,7 +62,7 @@ class Edits:
         return frozenset(found)
 
     def where(self, edit: Edit) -> tuple[int, Location]:
-        """The side, 0 for the old, and the line that its author touched."""
+        """Where an edit was made: the side, 0 for the old, and the line that its author touched."""
         old_at, new_at = edit.old_at, edit.new_at
         if new_at is None and not edit.detail:
             new_at = self._removal(edit)

@@ -31,6 +31,8 @@ ORDER_OF = "order of"
 
 
 class Fact(NamedTuple):
+    """One thing that a program declares, in a form to compare and a form to show."""
+
     kind: str
     name: str
     meaning: Hashable  # with names replaced by what they stand for
@@ -40,6 +42,7 @@ class Fact(NamedTuple):
 
 
 def facts_of(program: Program) -> list[Fact]:
+    """All that a program declares outside its grammar."""
     reader = _Reader(program)
     values = structs.asdict(program.phonology) | structs.asdict(program)
     return [
@@ -51,7 +54,7 @@ def facts_of(program: Program) -> list[Fact]:
 
 
 def entry_content(entry: Entry) -> Hashable:
-    """Neither the order of the forms counts nor the scale of their weights."""
+    """A key for a lexicon entry, in which neither the order nor the scale of its forms counts."""
     largest = max((each.weight for each in entry.pronunciations), default=1.0)
     return frozenset(
         (each.phones, content(each.context), round(each.weight / largest, 6))
@@ -60,6 +63,8 @@ def entry_content(entry: Entry) -> Hashable:
 
 
 class _Reader:
+    """Turns each field of a program into facts."""
+
     def __init__(self, program: Program) -> None:
         self._program = program
         self._notation = Notation(program.phonology)

@@ -25,6 +25,8 @@ _LONGEST_DETAIL = 60
 
 
 class _Option(NamedTuple):
+    """One alternative of a choice."""
+
     pattern: Pattern
     weight: float
 
@@ -33,6 +35,8 @@ _Options = dict[Hashable, _Option]  # by content
 
 
 class RuleEdits:
+    """The edits between two versions of a grammar rule. Called with some, it applies them."""
+
     def __init__(self, old: GrammarRule, new: GrammarRule) -> None:
         self.edits: list[Edit] = []
         self._name = new.name

@@ -7,7 +7,10 @@ Child = Element | str | None
 
 
 def tag(name: str, /, *children: Child, **attributes: object) -> Element:
-    """`name` may carry classes, as in `div.row.wide`. An attribute's `_` is written as `-`."""
+    """An HTML element with these children and attributes.
+
+    `name` may carry classes, as in `div.row.wide`. An attribute's `_` is written as `-`.
+    """
     name, *classes = name.split(".")
     element = Element(name, {key.replace("_", "-"): str(it) for key, it in attributes.items()})
     if classes:
@@ -23,4 +26,5 @@ def tag(name: str, /, *children: Child, **attributes: object) -> Element:
 
 
 def data_url(media_type: str, content: bytes) -> str:
+    """A URL that holds its own content, so that the page needs no other file."""
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"

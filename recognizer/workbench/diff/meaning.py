@@ -19,11 +19,15 @@ from recognizer.workbench.diff.versions import Version
 
 
 class Remark(Struct, frozen=True):
+    """A warning or a failed expectation, with its place."""
+
     at: Place
     message: str
 
 
 class MeaningDiff(Struct, frozen=True):
+    """How two versions differ in sentences, pronunciations and declarations."""
+
     sentences: Sentences
     pronunciations: list[FormChange]
     declarations: list[Changed]
@@ -35,7 +39,7 @@ class MeaningDiff(Struct, frozen=True):
 
     @property
     def different(self) -> bool:
-        """What could not be proved the same counts as different."""
+        """Whether anything differs. What could not be proved the same counts as different."""
         said = self.sentences
         sentences = said.gained or said.lost or said.changed_meanings or said.changed_weights
         unproved = set(self.incomplete) - {"confusable"}
@@ -57,6 +61,7 @@ class MeaningDiff(Struct, frozen=True):
 def compare_meaning(
     versions: tuple[Version, Version], old: Program, new: Program, limit: int, progress: Progress
 ) -> MeaningDiff:
+    """Compare two programs without audio, with up to `limit` sentences of each kind."""
     steps = iter(progress(range(3), 3, "comparing meaning"))
     next(steps)
     graphs = SentenceGraph(old), SentenceGraph(new)

@@ -39,7 +39,7 @@ def result_rows(compared: Compared) -> Iterator[Row]:
 
 
 def cause_lines(causes: Sequence[Cause]) -> Iterator[tuple[str, BlamedEdit | None]]:
-    """Each line is a few words, and then the edit that they lead to, if any."""
+    """The lines of a recording's causes: a few words each, and any edit that they lead to."""
     for number, cause in enumerate(causes[:_MOST_EDITS]):
         if len(cause.edits) > 1:
             yield _combination(cause), None
@@ -63,6 +63,7 @@ def blame_rows(causes: Mapping[Compared, Sequence[Cause]]) -> list[Row]:
 
 
 def edit_text(edit: BlamedEdit) -> str:
+    """An edit in words, such as `changed setting first_pass.beam`."""
     subject = f"{'grammar rule' if edit.kind == 'grammar' else edit.kind} {edit.name}".rstrip()
     if edit.detail:
         return f"{edit.change} {edit.detail} in {subject}"
@@ -81,6 +82,7 @@ def figures(recordings: Recordings) -> Iterator[tuple[str, str, str, str]]:
 
 
 def tally(recordings: Recordings) -> str:
+    """The line that counts the recordings broken, fixed, changed and the same."""
     counts = [f"{len(recordings.having(status)):,} {status}" for status in STATUSES]
     counts.append(f"{len(recordings.compared) - len(recordings.changed):,} the same")
     counts += [f"{len(recordings.unreadable):,} unreadable"] * bool(recordings.unreadable)

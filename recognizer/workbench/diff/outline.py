@@ -24,6 +24,8 @@ _MOST_WORDS = 12
 
 
 class Row(NamedTuple):
+    """One line of a report: a sign such as `+`, its text, and a note beside it."""
+
     sign: Sign
     spans: StressedText
     note: str = ""
@@ -31,16 +33,20 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
+        """Its text, without the stress."""
         return "".join(text for text, _ in self.spans)
 
 
 class Section(NamedTuple):
+    """A titled group of rows."""
+
     title: str
     rows: list[Row]
     remark: str = ""
 
 
 def plain(sign: Sign, text: str, note: object = "", nested: bool = False) -> Row:
+    """A row with nothing stressed."""
     return Row(sign, [(text, False)], str(note or ""), nested)
 
 
@@ -56,12 +62,14 @@ def contrasted(old: str, new: str) -> tuple[StressedText, StressedText]:
 
 
 def old_and_new(old: str | None, new: str | None) -> Iterator[Row]:
+    """A `-` row and a `+` row, with their differences stressed. A side that is None has no row."""
     before, after = contrasted(old or "", new or "")
     yield from [Row("-", before, nested=True)] if old is not None else []
     yield from [Row("+", after, nested=True)] if new is not None else []
 
 
 def meaning_sections(diff: MeaningDiff, limit: int) -> list[Section]:
+    """The sections about meaning that have something to show, each cut to a length."""
     most = _ROWS_PER_EXAMPLE * limit
     sections = [
         *_sentence_sections(diff.sentences),

@@ -27,6 +27,7 @@ _CLASSES = {"+": "new", "-": "old", "~": "changed", "!": "alert", "": "plain"}
 
 
 def report_page(comparison: Comparison, progress: Progress) -> bytes:
+    """The whole report as HTML, with the audio of the recordings that changed."""
     assets = resources.files(__package__)
     style, script = (assets.joinpath(name).read_text("utf-8") for name in ("page.css", "page.js"))
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()

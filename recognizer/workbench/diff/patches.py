@@ -31,14 +31,17 @@ Patch = Callable[[Collection[Edit]], ValueT]  # gives a value as it is after som
 
 
 def switch(edit: Edit, old: ValueT, new: ValueT) -> Patch[ValueT]:
+    """The patch that gives `new` if the edit is chosen, and else `old`."""
     return lambda chosen: new if edit in chosen else old
 
 
 def fixed(value: ValueT) -> Patch[ValueT]:
+    """The patch that no edit changes."""
     return lambda _: value
 
 
 def names_in(value: Any) -> frozenset[str]:
+    """Every name and grammar rule that a value refers to."""
     return frozenset(
         part.name if isinstance(part, Name) else part.rule
         for part in parts_of(value)

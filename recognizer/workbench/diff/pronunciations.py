@@ -25,7 +25,7 @@ _Forms = dict[tuple[str, ...], set[int]]  # phones -> the sets of rules that mak
 
 
 class Origin(Struct, frozen=True):
-    """A rule by its name, or else where the word's entry comes from: `lexicon`, `guessed`..."""
+    """What is behind a form: a named rule, or the source of the word's entry, such as `lexicon`."""
 
     kind: str
     name: str | None
@@ -33,7 +33,10 @@ class Origin(Struct, frozen=True):
 
 
 class FormChange(Struct, frozen=True):
-    """If `changed`, the form stays, and `old` and `new` give its weight and conditions."""
+    """A pronunciation that a word gained or lost, or that changed.
+
+    If `changed`, the form stays, and `old` and `new` give its weight and conditions.
+    """
 
     word: str
     change: Literal["gained", "lost", "changed"]
@@ -43,6 +46,8 @@ class FormChange(Struct, frozen=True):
 
 
 class _Side(NamedTuple):
+    """One word in one version, with its forms after that version's rules."""
+
     version: Version
     entry: Entry
     forms: _Forms
@@ -53,7 +58,7 @@ class _Side(NamedTuple):
 def compare_pronunciations(
     versions: tuple[Version, Version], old: Program, new: Program, declarations: Declarations
 ) -> list[FormChange] | None:
-    """Of the words that both grammars have. None if there are too many forms to list.
+    """The changed forms of the words that both grammars have. None if they are too many to list.
 
     Both sides are tried in the new grammar, so that a new neighbour is no new pronunciation.
     """

@@ -20,12 +20,15 @@ Status = Literal["broken", "fixed", "changed", "same"]
 
 @dataclass(frozen=True, eq=False)
 class Compared:
+    """One recording with both versions' results, and how each was scored."""
+
     trial: Trial
     decoded: tuple[Decoded, ...]  # old and new, as are the outcomes
     outcomes: tuple[Outcome, ...]
 
     @property
     def status(self) -> Status:
+        """Whether its result changed and, if its labels tell, for better or worse."""
         old, new = self.outcomes
         if answer(self.decoded[0].result) == answer(self.decoded[1].result):
             return "same"
@@ -35,7 +38,7 @@ class Compared:
 
 
 class Rate(Struct, frozen=True):
-    """`change` is new less old, and with 95% confidence lies from `low` to `high`."""
+    """An error rate on both sides. `change` is new less old, within `low` to `high` at 95%."""
 
     old: float
     new: float
@@ -45,18 +48,22 @@ class Rate(Struct, frozen=True):
 
 
 class Speed(Struct, frozen=True):
-    """CPU seconds for each second of audio, in the median recording."""
+    """Each side's real-time factor: CPU seconds for a second of audio, in the median recording."""
 
     old: float
     new: float
 
 
 class Unreadable(NamedTuple):
+    """A recording that could not be read, and why."""
+
     audio: str
     error: str
 
 
 class Recordings:
+    """A corpus as both versions recognized it, with the error rates of each."""
+
     def __init__(
         self,
         decodings: Iterable[tuple[Trial, tuple[Decoded, ...] | CorpusError]],
@@ -76,10 +83,12 @@ class Recordings:
         self.word_error_rate = self._rate(lambda it: it.word_errors, lambda it: it.reference_words)
 
     def having(self, status: Status) -> list[Compared]:
+        """The recordings that were broken, fixed or otherwise changed."""
         return [each for each in self.changed if each.status == status]
 
     @property
     def speed(self) -> Speed | None:
+        """Both sides' speed, or None if there are too few recordings to time."""
         timed = [each.decoded for each in self.compared if each.decoded[0].result.duration]
         # The first recording also pays for loading kernels and building graphs.
         if not (timed := timed[1:]):
@@ -101,6 +110,7 @@ class Recordings:
 
 
 def row_of(compared: Compared) -> dict[str, Any]:
+    """A recording's entry in the JSON report."""
     recording = compared.trial.recording
     old, new = (
         {"right": outcome.right} | decoded.result.to_dict()

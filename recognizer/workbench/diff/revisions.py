@@ -30,14 +30,16 @@ class Revision:
         self._has_library = files.LIBRARY.is_relative_to(self.top) and self.holds(files.LIBRARY)
 
     def holds(self, path: Path) -> bool:
+        """Whether the revision has a file or a folder at this absolute path."""
         return path.is_relative_to(self.top) and self._look_up(path)[0] in (b"blob", b"tree")
 
     def covers(self, path: Path) -> bool:
-        """What lies outside the repository has no history, and is read as it is now."""
+        """Whether a path is read from the revision. One outside the repository is not."""
         installed = path.is_relative_to(files.LIBRARY) and not self._has_library
         return path.is_relative_to(self.top) and not installed
 
     def read(self, path: Path) -> bytes:
+        """A file's bytes at the revision, or as they are now if it is not covered."""
         if not self.covers(path):
             return files.read_file(path)
         kind, content = self._look_up(path)
@@ -56,7 +58,7 @@ class Revision:
 
 
 def find_in_git(argument: str) -> tuple[Revision, Path] | None:
-    """None unless the argument is like `REV:path`.
+    """The revision and the file that `REV:path` names, or None for any other argument.
 
     As in git, the path starts at the top of the repository unless it begins with `./` or `../`.
     One that is not found there is tried from the current folder.

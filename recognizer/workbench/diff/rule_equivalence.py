@@ -27,7 +27,10 @@ _COST_DIGITS = 6
 
 
 def same_effect(old: Sequence[Rule], new: Sequence[Rule], phonology: Phonology) -> bool:
-    """True only if proved. `phonology` must declare the phones of both lists."""
+    """Whether two lists of rules are proved equivalent.
+
+    `phonology` must declare the phones of both lists.
+    """
     old, new = _without_common_ends(list(old), list(new))
     if not old and not new:
         return True
@@ -43,6 +46,7 @@ def same_effect(old: Sequence[Rule], new: Sequence[Rule], phonology: Phonology) 
 
 
 def rule_content(rule: Rule) -> object:
+    """A key that is equal for rules that differ only in name and place."""
     return content(replace(rule, name=""))
 
 

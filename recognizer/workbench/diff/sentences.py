@@ -13,6 +13,8 @@ _SEARCHED_PER_SHOWN = 20
 
 
 class Sentences(Struct, frozen=True):
+    """The sentences and words that a grammar gained and lost, and the sentences that changed."""
+
     gained: tuple[ExampleSentence, ...]
     lost: tuple[ExampleSentence, ...]
     changed_meanings: tuple[SentenceChange, ...]
@@ -24,6 +26,7 @@ class Sentences(Struct, frozen=True):
 
 
 def compare_sentences(old: SentenceGraph, new: SentenceGraph, limit: int) -> Sentences:
+    """Up to `limit` sentences of each kind, and more where those hide a new or vanished word."""
     before, after = old.program, new.program
     languages = (before.grammar, before.words), (after.grammar, after.words)
     found = compare_grammars(*languages, limit + 1)

@@ -26,6 +26,7 @@ _Line = list[tuple[str, str]]  # pieces of text, each with its ANSI style
 
 
 def report_text(comparison: Comparison, colour: bool) -> str:
+    """The whole report as lines of text, with ANSI styles if `colour`."""
     blocks = [[[(f"--- {comparison.old}", _BOLD)], [(f"+++ {comparison.new}", _BOLD)]]]
     blocks += map(_section, meaning_sections(comparison.meaning, comparison.limit))
     blocks += (list(_recording(each, comparison)) for each in comparison.changed_recordings())

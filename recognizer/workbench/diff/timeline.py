@@ -21,6 +21,8 @@ _PIXELS_PER_SECOND = 240  # at least, so that most phones have room for their na
 
 
 class _View(NamedTuple):
+    """The stretch of a recording that the page shows."""
+
     start: Seconds
     end: Seconds
 
@@ -35,6 +37,7 @@ class _View(NamedTuple):
 
 
 def timeline(audio: Audio, decoded: Sequence[Decoded]) -> Element:
+    """A recording's player and spectrogram, above the old and the new words and phones."""
     if not len(audio.samples):
         return tag("p.note", "The recording is empty.")
     view = _view(audio, decoded)

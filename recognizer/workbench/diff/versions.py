@@ -30,6 +30,8 @@ _LARGE_SOURCE = 20_000  # characters, beyond which the graph of phones is most o
 
 
 class SpecText(NamedTuple):
+    """A version's declarations, with the text of the files that they came from."""
+
     declarations: tuple[Declaration, ...]
     texts: dict[str, str]  # by Location.file
     root: str
@@ -37,7 +39,7 @@ class SpecText(NamedTuple):
 
 
 class Version:
-    """Nothing is compiled until it is asked for."""
+    """A spec, a compiled file or `REV:path`. Nothing is compiled until it is asked for."""
 
     def __init__(self, spec: SpecSource) -> None:
         self.name = "a recognizer" if isinstance(spec, Recognizer) else os.fspath(spec)
@@ -61,7 +63,7 @@ class Version:
 
     @cached_property
     def source(self) -> SpecText | None:
-        """None for a compiled file."""
+        """Its declarations and source text, or None for a compiled file."""
         if self._path is None:
             return None
         report, read = Report(), self._revision.read if self._revision else files.read_file
@@ -71,6 +73,7 @@ class Version:
 
     @cached_property
     def pipeline(self) -> Pipeline:
+        """The version, compiled and ready to recognize."""
         if self._path and not self._revision:
             program = open_program(self._path)
         else:
@@ -79,7 +82,7 @@ class Version:
             return Pipeline(program, KINDS)
 
     def meaning(self) -> Program:
-        """For comparing but not for running: a large grammar's `phone_graph` is left empty."""
+        """A program to compare but not to run: a large grammar's `phone_graph` is left empty."""
         if self._compiled:
             return self._compiled
         assert self.source is not None
@@ -93,6 +96,7 @@ class Version:
             return _with_grammar(program, Scope(declarations, self.source.report))
 
     def place(self, at: Location) -> Place:
+        """A location for a report, as `REV:path` if the file came from a revision."""
         if self._path and (revision := self._revision):
             path = files.path_of(at.file, self._path)
             if revision.covers(path):

@@ -34,6 +34,8 @@ _SIGNIFICANT = 7  # digits in a CSV cell
 
 @dataclass(frozen=True, eq=False)
 class Findings:
+    """What `measure` found: a row for each occurrence, and the statistics of each class."""
+
     _recordings: Sequence[MeasuredRecording] = field(repr=False)
     _units: dict[str, str]  # of each feature's column
     _by: str  # the column that gives a row's class
@@ -41,7 +43,7 @@ class Findings:
 
     @cached_property
     def rows(self) -> list[Occurrence]:
-        """One for each occurrence, with the columns of the CSV."""
+        """A dictionary for each occurrence, with the columns of the CSV."""
         return [row for each in self._recordings for row in each.rows]
 
     def to_dict(self) -> dict[str, Any]:
@@ -75,7 +77,7 @@ class Findings:
         }
 
     def to_csv(self) -> str:
-        """Text that a spreadsheet would run or alter has a leading apostrophe."""
+        """The rows as CSV. Text that a spreadsheet would run or alter has a leading apostrophe."""
         header, text = [*PLACE_COLUMNS, *LABEL_COLUMNS, *self._units], io.StringIO()
         write_csv(text, header, ([_cell(row[name]) for name in header] for row in self.rows))
         return text.getvalue()
@@ -121,7 +123,10 @@ class Findings:
 
 
 def check_replaceable(path: Path) -> None:
-    """A manifest or a word list may be a CSV file too."""
+    """Raise CorpusError unless `path` is new, empty or an earlier file of measurements.
+
+    A manifest or a word list may be a CSV file too.
+    """
     if not path.parent.is_dir():
         raise CorpusError(f"{path}: there is no folder {path.parent} to write it in")
     if path.exists() and (not path.is_file() or path.stat().st_size):

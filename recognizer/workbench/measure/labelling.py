@@ -15,6 +15,8 @@ _DECORATION = re.compile(r"\d?(_[BIES])?$")  # a stress digit, and Kaldi's place
 
 
 class Segment(NamedTuple):
+    """One labelled phone or pause, with the word that it is in."""
+
     start: Seconds
     end: Seconds
     phone: str | None  # None if the spec has no such phone
@@ -23,6 +25,8 @@ class Segment(NamedTuple):
 
 
 class PhoneNames:
+    """Finds the spec's phone for a tier's label, whatever its case, stress or position mark."""
+
     def __init__(self, phonology: Phonology, renamed: Mapping[str, str]) -> None:
         """`renamed` gives the phones of labels that are not spelled like any."""
         self.pauses = phonology.pause.phones if phonology.pause else ()
@@ -38,6 +42,7 @@ class PhoneNames:
 
 
 def is_pause_mark(label: str) -> bool:
+    """Whether a label is empty, or one that aligners write for a pause."""
     return not spoken_text([label.strip().casefold()])
 
 

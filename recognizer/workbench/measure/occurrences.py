@@ -1,4 +1,4 @@
-"""Finding a pattern in one recording, and measuring each occurrence."""
+"""Finding a query's context in one recording, and measuring each occurrence."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -34,6 +34,8 @@ Occurrence = dict[str, Any]
 
 @dataclass(frozen=True)
 class Experiment:
+    """What to look for in each recording, and what to measure there."""
+
     queries: tuple[Query, ...]
     definitions: tuple[Definition, ...]
     features: tuple[str, ...]
@@ -44,6 +46,8 @@ class Experiment:
 
 @dataclass(frozen=True)
 class MeasuredRecording:
+    """The occurrences in one recording, and anything about its labels to warn of."""
+
     rows: Sequence[Occurrence] = ()
     source: str | None = None  # `textgrid` or `aligned`
     unknown_labels: Counter[str] = field(default_factory=Counter)
@@ -55,6 +59,7 @@ class MeasuredRecording:
 def measure_recording(
     pipeline: Pipeline, recording: Recording, experiment: Experiment
 ) -> MeasuredRecording:
+    """Find and measure a recording's occurrences. A fault in it is returned, not raised."""
     try:
         return _measured(pipeline, recording, experiment)
     except CorpusError as error:

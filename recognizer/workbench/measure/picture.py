@@ -24,6 +24,8 @@ _MARKERS = "os^Dv<>P"
 
 
 class Plotted(NamedTuple):
+    """The measurements and statistics that the picture shows."""
+
     title: str
     units: dict[str, str]  # of each column
     classes: dict[str, np.ndarray]  # (occurrences, columns), the commonest first
@@ -32,6 +34,7 @@ class Plotted(NamedTuple):
 
 
 def draw_findings(figure: "Figure", plotted: Plotted) -> None:
+    """Fill a figure with the features that separate the classes best."""
     panels = list(_panels(plotted))
     columns = 2 if len(panels) == 4 else max(1, min(len(panels), _COLUMNS))
     rows, classes = math.ceil(len(panels) / columns), min(len(plotted.classes), _MOST_CLASSES)

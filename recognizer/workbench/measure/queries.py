@@ -22,17 +22,20 @@ class QueryShape(NamedTuple):
 
 
 class Query(NamedTuple):
+    """A phonetic context to look for, under the name that its rows get."""
+
     name: str
     shapes: tuple[QueryShape, ...]  # longest first
 
     @property
     def needs_words(self) -> bool:
+        """Whether it requires a word boundary, which only a tier of words can show."""
         sides = (side for each in self.shapes for side in (each.context.left, each.context.right))
         return any(each.boundary and not each.optional for side in sides for each in side)
 
 
 def read_query(text: str, place: str, phonology: Phonology) -> Query:
-    """Raises SpecError, which calls the text `place`."""
+    """Parse a context such as `T / _ R`. Raises SpecError, which calls the text `place`."""
     report = Report()
     name, piece = named_piece(text, place, report)
     slash = piece.text.find("/") if "/" in piece.text else len(piece.text)

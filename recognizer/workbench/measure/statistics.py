@@ -13,6 +13,8 @@ _RIDGE = 1e-3  # of each column's variance, so that constant or repeated columns
 
 @dataclass(frozen=True)
 class Distribution:
+    """The summary statistics of one feature in one class."""
+
     count: int
     mean: float
     deviation: float
@@ -25,6 +27,8 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Separation:
+    """How well one feature tells the classes apart, by several measures."""
+
     accuracy: float  # see `held_out_accuracy`
     auc: float  # the chance that it orders two occurrences as it does their classes, on average
     variance_explained: float
@@ -32,13 +36,14 @@ class Separation:
 
 
 def distribution(values: np.ndarray) -> Distribution:
+    """The mean, sample deviation, range and quartiles of at least one value."""
     deviation = float(values.std(ddof=1)) if len(values) > 1 else 0.0
     quartiles = np.quantile(values, np.linspace(0, 1, 5)).tolist()
     return Distribution(len(values), float(values.mean()), deviation, *quartiles)
 
 
 def separation(classes: Sequence[np.ndarray]) -> Separation:
-    """`classes` holds one feature's values in each of two or more."""
+    """How well a feature separates two or more classes, given its values in each."""
     everything = np.concatenate(classes)
     between = sum(len(each) * (each.mean() - everything.mean()) ** 2 for each in classes)
     ordered = [np.sort(each) for each in classes]
@@ -53,7 +58,7 @@ def separation(classes: Sequence[np.ndarray]) -> Separation:
 
 
 def held_out_accuracy(classes: Sequence[np.ndarray]) -> float:
-    """Of a linear discriminant, by cross-validation, with each class weighing the same.
+    """The cross-validated accuracy of a linear discriminant, with each class weighing the same.
 
     Each class is (occurrences, columns). Folds are runs of them, so speakers mostly stay apart.
     """
