@@ -26,7 +26,7 @@ from recognizer.lattices.words import Reference, WordLattice
 from recognizer.models.densities import Densities
 from recognizer.pipeline.analysis import Analysis, SearchSpace
 from recognizer.pipeline.measuring import measurer_of
-from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.runner import Pipeline, run_stages
 from recognizer.pipeline.stage import Stage
 from recognizer.programs import open_program
 from recognizer.results import result_of
@@ -133,13 +133,8 @@ class Study:
         return rows
 
 
-def after(stages: Iterable[Stage], analyses: Sequence[Analysis]) -> list[Analysis]:
-    copies = [dataclasses.replace(each) for each in analyses]
-    for stage in stages:
-        for analysis in copies:
-            if all(getattr(analysis, product) for product in stage.NEEDS):
-                stage.run(analysis)
-    return copies
+def after(stages: Sequence[Stage], analyses: Sequence[Analysis]) -> list[Analysis]:
+    return [run_stages(stages, dataclasses.replace(each)) for each in analyses]
 
 
 def ideal_string(reference: Reference, like: SegmentLattice, program: Program) -> SegmentLattice:

@@ -18,7 +18,7 @@ from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import reference_spans, segment_spans
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.examples import Example
-from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.runner import Pipeline, steps
 from recognizer.training.examples import TrainingSet
 
 OWN_TABLES = """use staged-templates
@@ -57,7 +57,7 @@ def verdicts(pipeline: Pipeline, example: Example) -> Iterator[tuple[str, np.nda
         return (has & label_members(segments.labels, phonology).T[phone]).any(axis=1)
 
     analysis = Analysis(example.sound, pipeline.space)
-    for stage in pipeline.steps(analysis):
+    for stage in steps(pipeline.stages, analysis):
         if (figure := JUDGED_AFTER.get(stage.declaration.name)) and analysis.segments:
             yield figure, are_right(analysis.segments)[counts if figure == "voicing" else is_speech]
             if figure == "voicing":

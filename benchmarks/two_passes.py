@@ -15,9 +15,10 @@ from corpora.recording import Recording
 from corpora.scoring import Outcome
 from recognizer.lattices.words import Reference
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.runner import run_stages
 from recognizer.pipeline.stage import Stage
 from recognizer.results import Result, result_of
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS
 from recognizer.training.examples import TrainingSet
 from recognizer.workbench.evaluate.evaluation import judge
 
@@ -37,11 +38,7 @@ class Heard:
         return self.analysis.sound
 
     def after(self, stages: Sequence[Stage], space: SearchSpace) -> "Heard":
-        analysis = replace(self.analysis, space=space)
-        for stage in stages:
-            if all(getattr(analysis, product) for product in stage.NEEDS):
-                stage.run(analysis)
-        return replace(self, analysis=analysis)
+        return replace(self, analysis=run_stages(stages, replace(self.analysis, space=space)))
 
 
 class Measured(NamedTuple):
@@ -62,7 +59,7 @@ class Study:
 
     def compile(self, lines: str) -> Program:
         self._spec.write_text(f"{self._base}\n{lines}\n")
-        return compile_spec(self._spec, SIGNATURES, require_tables=False)
+        return compile_spec(self._spec, KINDS, require_tables=False)
 
     def measure(self, program: Program) -> Measured:
         stages, space = self.fitted(program), SearchSpace(program.words, program.phone_graph)
@@ -100,7 +97,7 @@ def _fitted_to(settings: dict) -> dict:
 def _heard(program: Program, recordings: Sequence[Recording], align: bool) -> list[Heard]:
     training, heard = TrainingSet(program, recordings, print), []
     first = program.pipeline[0]
-    training.stages.append(KINDS[first.kind](first, program))
+    training.add_stage(KINDS[first.kind](first, program))
     for each in training.examples:
         reference = each.reference if align else None
         found = each.analysis

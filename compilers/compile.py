@@ -22,6 +22,7 @@ from compilers.language.pipeline import build_pipeline
 from compilers.language.productions import build_productions
 from compilers.language.sentences import grammar_rules
 from compilers.language.sounds import Sounds
+from compilers.language.unread import warn_of_unread
 from compilers.ngrams.build import Language, build_ngram
 from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
@@ -88,6 +89,7 @@ def build_program(
     )
     words, grammar, entries, phone_graph = build(scope, lexicon)
     report.raise_errors()
+    warn_of_unread(scope, pipeline, signatures, conditions(constraints, productions))
 
     return Program(
         words=words,

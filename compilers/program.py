@@ -46,6 +46,15 @@ class Program(Struct, frozen=True):
     productions: tuple[Production, ...] = ()  # in the order in which they apply
 
     @property
+    def phone_names(self) -> tuple[str, ...]:
+        """The spec's phones, in the order in which graphs and lattices number them."""
+        return tuple(phone.name for phone in self.phonology.phones)
+
+    def first_stage(self, kind: str) -> StageDeclaration | None:
+        """The pipeline's first stage of that kind, if it has one."""
+        return next((stage for stage in self.pipeline if stage.kind == kind), None)
+
+    @property
     def measured(self) -> tuple[Definition, ...]:
         """The definitions, and the conditions of constraints and production rules."""
         return self.definitions + conditions(self.constraints, self.productions)

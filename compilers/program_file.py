@@ -161,7 +161,7 @@ def _check_definitions(program: Program) -> None:
 
 def _check_stage(stage: StageDeclaration, signatures: StageSignatures, program: Program) -> None:
     _require(stage.kind in signatures, f"this release has no kind of stage called '{stage.kind}'")
-    signature = signatures[stage.kind]
+    signature = signatures[stage.kind].SETTINGS
     required = {name for name, setting in signature.items() if setting.required}
     complete = required <= stage.settings.keys() == stage.setting_at.keys() <= signature.keys()
     _require(complete, f"the stage '{stage.name}' has the wrong settings for a {stage.kind}")

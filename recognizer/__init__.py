@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from corpora.errors import CorpusError as CorpusError
     from recognizer.api import Recognizer as Recognizer
     from recognizer.api import compile as compile
+    from recognizer.api import listen as listen
     from recognizer.api import load as load
+    from recognizer.api import serve as serve
     from recognizer.batch.errors import WorkerError as WorkerError
-    from recognizer.live.listening import listen as listen
-    from recognizer.live.listening import serve as serve
     from recognizer.live.stream import Stream as Stream
     from recognizer.live.timed_result import TimedResult as TimedResult
     from recognizer.results import Result as Result
@@ -49,11 +49,11 @@ _HOMES = {
     "evaluate": "recognizer.workbench.evaluate.evaluation",
     "explain": "recognizer.workbench.explain.explanation",
     "kernels": "recognizer.workbench.kernels",
-    "listen": "recognizer.live.listening",
+    "listen": "recognizer.api",
     "load": "recognizer.api",
     "measure": "recognizer.workbench.measure.experiment",
     "resynthesize": "recognizer.workbench.resynthesis",
-    "serve": "recognizer.live.listening",
+    "serve": "recognizer.api",
     "train": "recognizer.training.train",
 }
 __all__ = list(_HOMES)

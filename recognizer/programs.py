@@ -15,7 +15,7 @@ from compilers.program import Program
 from compilers.program_file import pack_program, unpack_program
 from corpora.errors import cause_of
 from recognizer.cache import cache_folder, trim
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 
 _MOST_CACHED = 40
 
@@ -31,7 +31,7 @@ def open_program(spec: str | os.PathLike[str]) -> Program:
         return program
     from compilers.compile import compile_with_files
 
-    program, sources = compile_with_files(path, SIGNATURES)
+    program, sources = compile_with_files(path, KINDS)
     if entry:
         _store(entry, program, sources)
     return program
@@ -47,7 +47,7 @@ def read_compiled(path: Path) -> Program:
         blob = files.read_file(path)
     except OSError as error:
         raise SpecError(f"{path}: {cause_of(error)}") from None
-    return unpack_program(blob, str(path), SIGNATURES)
+    return unpack_program(blob, str(path), KINDS)
 
 
 def _cache_key(spec: Path) -> str:
@@ -68,7 +68,7 @@ def _cached(entry: Path, spec: Path) -> Program | None:
         listing, _, blob = entry.read_bytes().partition(b"\n")
         sources = msgspec.json.decode(listing, type=dict[str, str | None])
         if sources and files.unchanged(sources, spec):
-            return unpack_program(blob, str(entry), SIGNATURES)
+            return unpack_program(blob, str(entry), KINDS)
     except (OSError, ValueError):
         pass
     return None

@@ -14,6 +14,8 @@ _DIGITS = 3
 
 @dataclass(frozen=True)
 class Phone:
+    """One timed phone of a word."""
+
     phone: str
     start: float
     end: float
@@ -21,6 +23,8 @@ class Phone:
 
 @dataclass(frozen=True)
 class Word:
+    """One timed word of a result, with its confidence and its phones."""
+
     word: str
     start: float
     end: float
@@ -30,6 +34,8 @@ class Word:
 
 @dataclass(frozen=True)
 class Alternative:
+    """One sentence of the n-best list, with its confidence and its meaning."""
+
     text: str
     confidence: float
     intent: str | None
@@ -52,7 +58,10 @@ class LatticeWord:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """If not `accepted`, there is a `reason`, and the best guesses are among the `alternatives`."""
+    """What was recognized in one utterance, or why it was refused.
+
+    If it is not `accepted`, there is a `reason`, and the best guesses are among the `alternatives`.
+    """
 
     accepted: bool
     text: str = ""
@@ -75,10 +84,11 @@ class Result:
 
 
 def result_of(analysis: Analysis, program: Program) -> Result:
+    """The public result of a finished analysis."""
     sentences = tuple(_sentence(each, analysis) for each in analysis.hypotheses)
     duration = round(analysis.sound.audio.duration, _DIGITS)
     if analysis.refusal:
-        is_judged = analysis.refusal.reason == POOR_FIT
+        is_judged = analysis.refusal.reason == POOR_FIT and bool(sentences)
         return Result(
             accepted=False,
             confidence=sentences[0].confidence if is_judged else 0.0,
@@ -98,6 +108,7 @@ def result_of(analysis: Analysis, program: Program) -> Result:
 
 
 def timed_words(hypothesis: Hypothesis, analysis: Analysis, program: Program) -> tuple[Word, ...]:
+    """The words of a hypothesis with their phones, without the pauses."""
     lattice, names = analysis.words, program.phonology.phones
     assert lattice is not None
     spoken = (edge for edge in hypothesis.path.edges if lattice.word[edge] != PAUSE)

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import importlib
 import sys
 from functools import cache
 from typing import Any
@@ -17,7 +16,8 @@ def start_engine() -> None:
     """Import it. Modules last until exit, so the collector is kept from searching through them."""
     gc.disable()
     find_room_for_kernels()
-    importlib.import_module("recognizer.api")
+    from recognizer import programs, results  # noqa: F401 (they bring in all that is slow)
+
     gc.freeze()
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     gc.enable()

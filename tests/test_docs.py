@@ -8,7 +8,6 @@ import typer
 
 import recognizer
 from recognizer.cli.app import app
-from recognizer.pipeline.stage import Stage
 from recognizer.stages.registry import KINDS
 
 ROOT = Path(__file__).parents[1]
@@ -42,7 +41,7 @@ def test_the_table_of_stages_is_complete_and_true():
         kind: [
             ", ".join(stage.NEEDS),
             ", ".join(stage.MAKES),
-            "" if stage.fit.__func__ is Stage.fit.__func__ else "yes",
+            "yes" * stage.TRAINED,
         ]
         for kind, stage in KINDS.items()
     }

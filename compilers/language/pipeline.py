@@ -60,7 +60,7 @@ class _StageChecker:
         return StageDeclaration(declaration.name, kind.name, values, places, declaration.at)
 
     def _settings(self, kind: Name, given: dict[str, Declaration]) -> dict[str, SettingValue]:
-        signature, values = self._signatures[kind.name], {}
+        signature, values = self._signatures[kind.name].SETTINGS, {}
         for name, each in sorted(given.items()):
             if name not in signature:
                 fix = did_you_mean(name, signature, f"it has {', '.join(signature) or 'none'}")

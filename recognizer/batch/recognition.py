@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from corpora.audio import Seconds
 from corpora.errors import AudioError, CorpusError
@@ -10,7 +10,17 @@ from recognizer.batch.workers import Workers
 from recognizer.results import Result
 
 if TYPE_CHECKING:
-    from recognizer.api import Recognizer
+    from recognizer.live.long_recording import LongRecording
+
+
+class FileRecognizer(Protocol):
+    """As much of a `Recognizer` as a batch needs."""
+
+    def recognize(self, audio: Any) -> Result:
+        """The result of a file that holds one utterance."""
+
+    def recognize_long(self, audio: Any) -> "LongRecording":
+        """The results of a file that holds any number."""
 
 
 class Recognized(NamedTuple):
@@ -29,13 +39,13 @@ class CutShortError(AudioError):
 
 
 def recognize_files(
-    compiled: "Recognizer", files: Sequence[Any], workers: Workers, *, long: bool = False
+    compiled: FileRecognizer, files: Sequence[Any], workers: Workers, *, long: bool = False
 ) -> Iterator[Recognized | CorpusError]:
     """Each file's results in order, or its error. With `long`, a file is cut at its pauses."""
     return workers.map(partial(_recognize, compiled), [(file, long) for file in files])
 
 
-def _recognize(compiled: "Recognizer", file: Any, long: bool) -> Recognized:
+def _recognize(compiled: FileRecognizer, file: Any, long: bool) -> Recognized:
     if not long:
         result = compiled.recognize(file)
         return Recognized([result], result.duration)

@@ -80,7 +80,7 @@ def command(
         check_replaceable(output)
     path = chosen_picture(picture, usual, no_picture)
     findings = recognizer.measure(
-        opened(spec),
+        opened(spec, is_measured=True),
         corpus,
         contexts,
         feature or (),

@@ -49,10 +49,12 @@ def complain(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def opened(spec: str) -> "Recognizer":
+def opened(spec: str, *, is_measured: bool = False) -> "Recognizer":
+    """Compile a spec and print its warnings. If it `is_measured`, every feature has a use."""
     compiled = recognizer.compile(spec)
     for warning in compiled.warnings:
-        complain(warning)
+        if not (is_measured and "serves only `recognizer measure`" in warning):
+            complain(warning)
     return compiled
 
 

@@ -11,7 +11,7 @@ from compilers.jit import kernel
 from recognizer.lattices.words import WordLattice
 
 
-class Path(NamedTuple):
+class LatticePath(NamedTuple):
     cost: float
     words: tuple[int, ...]  # without the pauses
     edges: tuple[int, ...]  # with them
@@ -43,13 +43,13 @@ def cost_through(lattice: WordLattice) -> np.ndarray:
     return before[lattice.source] + lattice.cost + after[lattice.target]
 
 
-def best_paths(lattice: WordLattice) -> Iterator[Path]:
+def best_paths(lattice: WordLattice) -> Iterator[LatticePath]:
     """The best path of each different word sequence, best first, by A* with an exact heuristic."""
     remaining, end = cost_to_end(lattice).tolist(), len(lattice.final_cost)
     first_edge = row_offsets(lattice.source, end).tolist()
     target, word, cost = lattice.target.tolist(), lattice.word.tolist(), lattice.cost.tolist()
     # Among ties the later node goes first, or a lattice of homophones would be searched in full.
-    queue = [(0.0, 0, Path(0.0, (), ()))]
+    queue = [(0.0, 0, LatticePath(0.0, (), ()))]
     visited = set()
     while queue:
         _, negated_node, path = heapq.heappop(queue)
@@ -65,5 +65,5 @@ def best_paths(lattice: WordLattice) -> Iterator[Path]:
         for edge in range(first_edge[node], first_edge[node + 1]):
             if (estimate := path.cost + cost[edge] + remaining[target[edge]]) < np.inf:
                 words = path.words if word[edge] == PAUSE else (*path.words, word[edge])
-                longer = Path(path.cost + cost[edge], words, (*path.edges, edge))
+                longer = LatticePath(path.cost + cost[edge], words, (*path.edges, edge))
                 heapq.heappush(queue, (round(estimate, 6), -target[edge], longer))

@@ -1,10 +1,12 @@
 """The segment lattice. Costs are negative natural logarithms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
+
+_UNLABELLED = 1e6  # in place of infinity, so that a segment with no label can be on a chain
 
 
 class BoundaryScores(NamedTuple):
@@ -42,6 +44,14 @@ class SegmentLattice:
     def is_chain(self) -> bool:
         places = np.arange(len(self.times) - 1)
         return np.array_equal(self.start, places) and np.array_equal(self.end, places + 1)
+
+    def as_chain(self) -> "SegmentLattice":
+        """The lattice itself if it is a chain, or else its best segmentation."""
+        if self.is_chain:
+            return self
+        chain = replace(self, cost=np.minimum(self.cost, _UNLABELLED)).best_chain()
+        times = np.append(self.times[self.start[chain]], self.times[-1])
+        return self.chain(times, self.labels, self.cost[chain])
 
     def merged(self) -> "SegmentLattice":
         """In a chain, neighbours with equal costs become one. Any other lattice is left alone."""

@@ -1,12 +1,13 @@
 """The word lattice. Costs are negative natural logarithms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from compilers.constraints import Constraint
 from compilers.diagnostics import Location
 from corpora.audio import Seconds
 
@@ -127,3 +128,14 @@ class WordLattice:
 
     def with_evidence(self, *evidence: Evidence) -> "WordLattice":
         return replace(self, evidence=self.evidence + evidence)
+
+    def softened(self, objectors: Iterable[Constraint | Evidence], penalty: float) -> "WordLattice":
+        """The lattice with `penalty` in place of each removal by one of the `objectors`."""
+        waived = {(each.name, each.at) for each in objectors}
+        evidence = tuple(
+            replace(each, cost=np.where(np.isinf(each.cost), penalty, each.cost))
+            if (each.name, each.at) in waived
+            else each
+            for each in self.evidence
+        )
+        return replace(self, evidence=evidence)

@@ -7,21 +7,22 @@ or a word on the search's best path, keeps it going, so that clatter cannot hold
 import numpy as np
 
 from corpora.audio import Seconds
-from recognizer.live.vad import Ear, Progress
-from recognizer.stages.endpoint import Endpointing
+from recognizer.pipeline.online import Endpointing, OnlineDecoder, PartialResult
 
 _HURRIED = 0.25  # in this last part of the longest utterance, ever shorter pauses end it
 
 
 class Endpointer:
-    """Good for one utterance. Its frames are the ear's."""
+    """Good for one utterance. Its frames are the decoder's."""
 
-    def __init__(self, ear: Ear, settings: Endpointing, takes_all: bool = False) -> None:
+    def __init__(
+        self, decoder: OnlineDecoder, settings: Endpointing, takes_all: bool = False
+    ) -> None:
         """If it `takes_all`, the utterance is all the audio that there is."""
-        self.ear, self._settings, self._takes_all = ear, settings, takes_all
+        self.decoder, self._settings, self._takes_all = decoder, settings, takes_all
         self.settled = 0
         self.first: int | None = 0 if takes_all else None  # of the utterance under way
-        self.progress = Progress()
+        self.partial = PartialResult()
         self.is_clear = False
         self._heard_until = 0  # the frame after the onset, or after the last clear evidence
         self._recent = np.zeros(self._frames(settings.smoothing) - 1)
@@ -36,27 +37,27 @@ class Endpointer:
 
     def hear(self, samples: np.ndarray, is_last: bool = False) -> bool:
         """Whether the utterance has ended. It is then the frames from `first` to `settled`."""
-        self._note(self.ear.hear(samples, is_last))
+        self._note(self.decoder.accept(samples, is_last))
         if self.first is not None:
-            self.progress = self.ear.follow(self.first)
+            self.partial = self.decoder.decode(self.first)
             if self._takes_all:
                 return is_last
             if not (is_last or self._has_ended(self.settled - self.first)):
                 return False
-            if self.is_clear or self.progress.is_whole:
+            if self.is_clear or self.partial.is_whole:
                 return True
-            self.first, self.progress = None, Progress()  # it was only a noise
-        self.ear.rest(self.earliest)
+            self.first, self.partial = None, PartialResult()  # it was only a noise
+        self.decoder.discard_before(self.earliest)
         return False
 
     def _note(self, evidence: np.ndarray) -> None:
         smooth = self._smoothed(evidence)
         self._recent = np.append(self._recent, evidence)[len(evidence) :]
-        onsets = np.flatnonzero(smooth > min(self.ear.faint, self.ear.clear))
+        onsets = np.flatnonzero(smooth > min(self.decoder.faint, self.decoder.clear))
         if self.first is None and len(onsets):
             self._heard_until = self.settled + int(onsets[0]) + 1
             self.first = max(0, self._heard_until - self._lead)
-        if len(clear := np.flatnonzero(smooth > self.ear.clear)):
+        if len(clear := np.flatnonzero(smooth > self.decoder.clear)):
             self.is_clear, self._heard_until = True, self.settled + int(clear[-1]) + 1
         self.settled += len(evidence)
 
@@ -68,22 +69,22 @@ class Endpointer:
 
     def _has_ended(self, length: int) -> bool:
         settings = self._settings
-        room = settings.longest - settings.step - length * self.ear.frame_seconds
+        room = settings.longest - settings.step - length * self.decoder.frame_seconds
         if room <= 0:
             return True
         pause = settings.pause
-        if self.progress.is_unfinished:
+        if self.partial.is_unfinished:
             pause = max(pause, settings.unfinished_pause)
         pause *= min(1, room / (_HURRIED * settings.longest))
-        quiet = self.settled - max(self._heard_until, self.progress.speech_end)
+        quiet = self.settled - max(self._heard_until, self.partial.speech_end)
         if quiet < self._frames(min(pause, settings.margin)):
             return False
         return (missing := self._frames(pause) - quiet) <= 0 or self._stays_quiet(missing)
 
     def _stays_quiet(self, frames: int) -> bool:
         """Waiting for these frames to settle would add the look-ahead to every pause."""
-        ahead = self._smoothed(self.ear.guess())
-        return len(ahead) >= frames and not (ahead[:frames] > self.ear.clear).any()
+        ahead = self._smoothed(self.decoder.look_ahead())
+        return len(ahead) >= frames and not (ahead[:frames] > self.decoder.clear).any()
 
     def _frames(self, seconds: Seconds) -> int:
-        return max(1, round(seconds / self.ear.frame_seconds))
+        return max(1, round(seconds / self.decoder.frame_seconds))

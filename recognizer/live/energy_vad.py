@@ -3,9 +3,8 @@
 import numpy as np
 
 from corpora.audio import Audio, Seconds
-from recognizer.live.vad import Progress
 from recognizer.pipeline.analysis import Sound
-from recognizer.stages.endpoint import Endpointing
+from recognizer.pipeline.online import Endpointing, PartialResult
 
 _FRAME: Seconds = 0.02
 _AHEAD = 0.2  # of the noise window, so that audio which opens with speech still has a floor
@@ -13,7 +12,7 @@ _FLOOR_PERCENTILE = 10
 _SILENT = 1e-20  # power; digital silence says nothing about the noise
 
 
-class EnergyEar:
+class EnergyVad:
     """A frame's evidence is how many dB it stands above the quiet frames around it, in one band."""
 
     def __init__(self, settings: Endpointing, rate: int) -> None:
@@ -30,33 +29,33 @@ class EnergyEar:
         self._powers = np.empty(0)  # of the latest frames
         self._unsettled = 0
 
-    def hear(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
+    def accept(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
         powers = self._measure(samples)
         self._unsettled += len(powers)
         self._powers = np.append(self._powers, powers)[-max(self._window, self._unsettled) :]
         ready = max(0, self._unsettled - (0 if is_last else round(_AHEAD * self._window)))
-        evidence = self.guess()[:ready]
+        evidence = self.look_ahead()[:ready]
         self._unsettled -= ready
         return evidence
 
-    def guess(self) -> np.ndarray:
+    def look_ahead(self) -> np.ndarray:
         audible = self._powers[self._powers > _SILENT]
         floor = np.percentile(audible, _FLOOR_PERCENTILE) if len(audible) else _SILENT
         powers = self._powers[len(self._powers) - self._unsettled :]
         # With a cap, a click cannot outweigh the frames that it is averaged with.
         return np.minimum(10 * np.log10(np.maximum(powers / floor, 1)), 2 * self.clear + 1)
 
-    def rest(self, frame: int) -> None:
+    def discard_before(self, frame: int) -> None:
         pass
 
-    def follow(self, first: int) -> Progress:
-        return Progress()
+    def decode(self, first: int) -> PartialResult:
+        return PartialResult()
 
     def sound(self, audio: Audio) -> Sound:
         return Sound(audio)
 
-    def successor(self) -> "EnergyEar":
-        return EnergyEar(self._settings, self._rate)
+    def successor(self) -> "EnergyVad":
+        return EnergyVad(self._settings, self._rate)
 
     def _measure(self, samples: np.ndarray) -> np.ndarray:
         samples, size = np.append(self._samples, samples), len(self._taper)

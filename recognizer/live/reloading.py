@@ -1,19 +1,20 @@
 """A recognizer that follows the edits to its spec."""
 
+import os
 from pathlib import Path
 
 from compilers.compile import compile_spec
 from compilers.language import files
-from recognizer.api import PathLike, Recognizer, pipeline_of
 from recognizer.live.stream import warm_up
+from recognizer.pipeline.runner import Pipeline
 from recognizer.programs import is_compiled_file, read_compiled
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 
 Stamp = tuple[int, ...] | None
 
 
 class WatchedSpec:
-    def __init__(self, spec: PathLike) -> None:
+    def __init__(self, spec: str | os.PathLike[str]) -> None:
         self.path = files.find_spec(spec)
         self._stamps: dict[Path, Stamp] = {}
         self.reload()
@@ -28,10 +29,10 @@ class WatchedSpec:
         if is_compiled_file(self.path):
             program = read_compiled(self.path)
         else:
-            program = compile_spec(self.path, SIGNATURES, read=self._read)
-        recognizer = Recognizer(program)
-        warm_up(pipeline_of(recognizer))
-        self.recognizer = recognizer
+            program = compile_spec(self.path, KINDS, read=self._read)
+        pipeline = Pipeline(program, KINDS)
+        warm_up(pipeline)
+        self.pipeline = pipeline
 
     def _read(self, path: Path) -> bytes:
         # Stamped first, so that an edit during the compile is seen as a change.

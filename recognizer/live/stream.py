@@ -11,20 +11,18 @@ import numpy as np
 from compilers.grammar.meaning import spelling
 from corpora.audio import Audio, Seconds
 from corpora.samples import checked_rate
-from recognizer.live.buffer import Tape
 from recognizer.live.endpointer import Endpointer
-from recognizer.live.energy_vad import EnergyEar
-from recognizer.live.network_vad import NetworkEar
+from recognizer.live.energy_vad import EnergyVad
 from recognizer.live.pcm import NAME, Blocks, Chunk
 from recognizer.live.timed_result import TimedResult, timed
-from recognizer.live.vad import Ear
 from recognizer.pipeline.analysis import NO_SPEECH, Sound
 from recognizer.pipeline.blas import one_blas_thread
+from recognizer.pipeline.buffer import RollingBuffer
 from recognizer.pipeline.limits import check_length
+from recognizer.pipeline.online import Endpointing, OnlineDecoder
 from recognizer.pipeline.runner import Pipeline
 from recognizer.results import result_of
-from recognizer.stages.endpoint import Endpoint, Endpointing
-from recognizer.stages.search.frame_search import FrameSearchStage
+from recognizer.stages.endpoint import endpointing_of
 
 
 class Stream:
@@ -34,18 +32,19 @@ class Stream:
         self, pipeline: Pipeline, rate: int, channels: int, width: int, endpointing: bool
     ) -> None:
         self._pipeline, self._rate = pipeline, checked_rate(rate, NAME)
-        self._settings, self._takes_all = _settings_of(pipeline), not endpointing
+        self._settings = endpointing_of(pipeline.program.first_stage("endpoint"))
+        self._takes_all = not endpointing
         self._blocks = Blocks(round(self._settings.step * self._rate), channels, width)
-        self._samples = Tape()
+        self._samples = RollingBuffer()
         self._is_finished = False
-        self._start_at(0, _ear(pipeline, self._settings, self._rate))
+        self._start_at(0, _decoder(pipeline, self._settings, self._rate))
         pipeline.space.once("warm", lambda: warm_up(pipeline))
 
     @property
     def partial(self) -> str:
         """The best guess at the words so far of the utterance under way. It may yet change."""
         words = self._pipeline.space.words
-        return " ".join(spelling(words, word) for word in self._endpointer.progress.words)
+        return " ".join(spelling(words, word) for word in self._endpointer.partial.words)
 
     @property
     def elapsed(self) -> Seconds:
@@ -67,12 +66,12 @@ class Stream:
         if self._is_finished:
             raise ValueError("the stream has finished; start another with Recognizer.stream")
 
-    def _start_at(self, sample: int, ear: Ear) -> None:
+    def _start_at(self, sample: int, decoder: OnlineDecoder) -> None:
         self._origin = self._heard = sample
-        self._endpointer = Endpointer(ear, self._settings, self._takes_all)
+        self._endpointer = Endpointer(decoder, self._settings, self._takes_all)
 
     def _sample_at(self, frame: int) -> int:
-        return self._origin + round(frame * self._endpointer.ear.frame_seconds * self._rate)
+        return self._origin + round(frame * self._endpointer.decoder.frame_seconds * self._rate)
 
     def _hear(self, block: np.ndarray) -> list[TimedResult]:
         if self._takes_all:
@@ -89,8 +88,8 @@ class Stream:
         endpointer = self._endpointer
         first = self._sample_at(endpointer.earliest)
         stop = self._heard if self._is_finished else self._sample_at(endpointer.settled)
-        sound = endpointer.ear.sound(Audio(self._samples.read(first, stop), self._rate))
-        self._start_at(stop, endpointer.ear.successor())
+        sound = endpointer.decoder.sound(Audio(self._samples.read(first, stop), self._rate))
+        self._start_at(stop, endpointer.decoder.successor())
         result = result_of(self._pipeline.run(sound), self._pipeline.program)
         was_speech = result.accepted or (endpointer.is_clear and result.reason != NO_SPEECH)
         if was_speech or self._takes_all:
@@ -122,13 +121,7 @@ def warm_up(pipeline: Pipeline) -> None:
     result_of(pipeline.run(Sound(Audio(bursts, rate))), pipeline.program)
 
 
-def _settings_of(pipeline: Pipeline) -> Endpointing:
-    stages = (stage.endpointing for stage in pipeline.stages if isinstance(stage, Endpoint))
-    return next(stages, Endpointing())
-
-
-def _ear(pipeline: Pipeline, settings: Endpointing, rate: int) -> Ear:
-    for stage in pipeline.stages:
-        if isinstance(stage, FrameSearchStage):
-            return NetworkEar(stage, pipeline.space, settings, rate)
-    return EnergyEar(settings, rate)
+def _decoder(pipeline: Pipeline, settings: Endpointing, rate: int) -> OnlineDecoder:
+    """That of the first stage that can work on a stream, or else a VAD that goes by level."""
+    decoders = (stage.online(pipeline.space, rate, settings) for stage in pipeline.stages)
+    return next(filter(None, decoders), None) or EnergyVad(settings, rate)

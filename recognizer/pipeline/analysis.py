@@ -1,6 +1,6 @@
 """What the stages of a pipeline read and write while they work on one utterance."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,8 +8,9 @@ import numpy as np
 
 from compilers.grammar.meaning import Meaning
 from compilers.graphs import PhoneGraph
+from compilers.stages import Product
 from corpora.audio import Audio, Seconds
-from recognizer.lattices.paths import Path
+from recognizer.lattices.paths import LatticePath
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import WordLattice
 
@@ -17,33 +18,43 @@ Value = TypeVar("Value")
 
 
 @dataclass(eq=False)
-class _Remembering:
+class Memo:
+    """An object that remembers the values that are computed from it, for as long as it lives."""
+
     _memory: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def once(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """`key` must name everything else that the value depends on."""
+        """What `compute` gave when first called. `key` must name all else that it depends on."""
         if key not in self._memory:
             self._memory[key] = compute()
         return self._memory[key]
 
+    def recalled(self, key: Hashable) -> Any:
+        """The value that `once` keeps under `key`, or else None."""
+        return self._memory.get(key)
+
 
 @dataclass(eq=False)
-class Sound(_Remembering):
+class Sound(Memo):
     """Audio and what has been measured on it. Two specs given the same one share that work."""
 
     audio: Audio
 
 
 @dataclass(eq=False)
-class SearchSpace(_Remembering):
-    """What may be said: a spec's grammar, or a single transcript when aligning."""
+class SearchSpace(Memo):
+    """What may be said, and the decoding graphs built from it: a grammar, or one transcript."""
 
     words: tuple[str, ...]
     graph: PhoneGraph
 
+    def fresh(self) -> "SearchSpace":
+        """A copy for passing use: the graphs that are built from it are freed along with it."""
+        return SearchSpace(self.words, self.graph)
+
 
 class NetworkFrames(NamedTuple):
-    """What a network made of each frame, for a later stage to build on."""
+    """What the acoustic model made of each frame, for a later stage to build on."""
 
     hidden: np.ndarray  # (frames, columns)
     speech: np.ndarray  # up to each frame boundary: how much better any phones fit than silence
@@ -51,7 +62,9 @@ class NetworkFrames(NamedTuple):
 
 
 class Hypothesis(NamedTuple):
-    path: Path
+    """One sentence of the n-best list. Its path is through the analysis's word lattice."""
+
+    path: LatticePath
     fit: float  # the chance that the speech is a sentence of the grammar at all
     confidence: float  # and that this is the one
     word_confidence: tuple[float, ...]  # one for each of path.words
@@ -59,6 +72,8 @@ class Hypothesis(NamedTuple):
 
 
 class Refusal(NamedTuple):
+    """Why an utterance is rejected."""
+
     reason: str  # a fixed phrase that programs may compare
     detail: str  # the figures behind it
 
@@ -70,7 +85,10 @@ POOR_FIT = "poor fit"
 
 @dataclass(eq=False)
 class Analysis:
-    """A refusal does not stop the pipeline, so that what would have won can still be shown."""
+    """The state of one utterance on its way through a pipeline: a field for each `Product`.
+
+    A refusal does not stop the pipeline, so that what would have won can still be shown.
+    """
 
     sound: Sound
     space: SearchSpace
@@ -80,6 +98,15 @@ class Analysis:
     hypotheses: tuple[Hypothesis, ...] = ()  # best first
     refusal: Refusal | None = None
 
+    def has(self, products: Iterable[Product]) -> bool:
+        """Whether all these have been made, and none is empty."""
+        return all(getattr(self, product) for product in products)
+
+    def drop(self, products: Iterable[Product]) -> None:
+        """Forget these, as if they had never been made."""
+        for product in products:
+            setattr(self, product, getattr(Analysis, product))  # the field's default
+
     def refuse(self, reason: str, detail: str) -> None:
-        """The first refusal stands, since later ones follow from it."""
+        """Reject the utterance. The first refusal stands, since later ones follow from it."""
         self.refusal = self.refusal or Refusal(reason, detail)

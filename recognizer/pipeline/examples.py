@@ -26,8 +26,8 @@ class Example(Protocol):
         """The transcript's, inside the grammar or not. None if a word cannot be pronounced."""
 
     @property
-    def forced(self) -> Analysis | None:
-        """The work of the same stages, searching `space`. Computed each time."""
+    def own_alignment(self) -> Reference | None:
+        """The transcript as those same stages time it, computed each time. None if they cannot."""
 
     @property
     def reference(self) -> Reference | None:

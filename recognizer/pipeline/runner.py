@@ -1,57 +1,63 @@
-"""Running a program's stages in order."""
+"""The runner: the one loop that takes an utterance through stages.
 
-from collections.abc import Iterator, Mapping
+Recognition and streaming call `Pipeline.run`. Training and the workbench, which need only some of
+the stages or a look at the work of each, call the same `run_stages` and `steps` beneath it.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from compilers.program import Program
 from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, SearchSpace, Sound
 from recognizer.pipeline.blas import one_blas_thread
 from recognizer.pipeline.limits import check_length
-from recognizer.pipeline.stage import Product, Stage
+from recognizer.pipeline.order import check_products, check_segments, runnable
+from recognizer.pipeline.stage import Stage
 
 
 class Pipeline:
+    """A program's stages, built and checked, and the search space of its grammar."""
+
     def __init__(self, program: Program, kinds: Mapping[str, type[Stage]]) -> None:
+        check_products(program.pipeline, kinds)
         self.program = program
         self.space = SearchSpace(program.words, program.phone_graph)
-        self.stages = tuple(kinds[each.kind](each, program) for each in program.pipeline)
-        _check_order(self.stages)
+        self.stages = tuple(kinds[it.kind](it, program) for it in runnable(program.pipeline, kinds))
+        check_segments(self.stages)
+        self._kinds = {each.kind: kinds[each.kind] for each in program.pipeline}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy in another process is built anew, without what this one has remembered."""
-        kinds = {stage.declaration.kind: type(stage) for stage in self.stages}
-        return Pipeline, (self.program, kinds)
+        return Pipeline, (self.program, self._kinds)
 
     def run(self, sound: Sound, space: SearchSpace | None = None) -> Analysis:
-        """Search the program's own grammar, unless given another `space`."""
+        """Recognize one utterance, in the program's own grammar unless given another `space`."""
         check_length(sound.audio.duration, "audio")
-        analysis = Analysis(sound, space or self.space)
-        for _ in self.steps(analysis):
-            pass
-        if not analysis.hypotheses:
-            analysis.refuse(NO_SENTENCE, "no whole sentence was left in the lattice")
-        return analysis
-
-    def steps(self, analysis: Analysis) -> Iterator[Stage]:
-        """Run the stages one at a time, so that the caller can look at the work of each."""
-        for stage in self.stages:
-            if all(getattr(analysis, product) for product in stage.NEEDS):
-                with one_blas_thread:
-                    stage.run(analysis)
-                yield stage
+        return concluded(run_stages(self.stages, Analysis(sound, space or self.space)))
 
 
-def _check_order(stages: tuple[Stage, ...]) -> None:
-    made: set[Product] = set()
+def steps(stages: Iterable[Stage], analysis: Analysis) -> Iterator[Stage]:
+    """Run the stages one at a time, yielding each so that the caller can look at its work.
+
+    A stage is skipped if those before it found nothing of what it needs.
+    """
     for stage in stages:
-        if missing := [product for product in stage.NEEDS if product not in made]:
-            raise stage.error(
-                f"stage '{stage.declaration.name}' works on {missing[0]}, "
-                "which no stage before it makes",
-                "reorder the pipeline",
-            )
-        made.update(stage.MAKES)
-    if stages and "hypotheses" not in made:
-        raise stages[-1].error(
-            "the pipeline never picks a sentence", "end it with a `decide` stage"
-        )
+        if analysis.has(stage.NEEDS):
+            analysis.drop(stage.makes_stale())
+            with one_blas_thread:
+                stage.run(analysis)
+            yield stage
+
+
+def run_stages(stages: Iterable[Stage], analysis: Analysis) -> Analysis:
+    """Run the stages in order on `analysis`, and return it."""
+    for _ in steps(stages, analysis):
+        pass
+    return analysis
+
+
+def concluded(analysis: Analysis) -> Analysis:
+    """`analysis` after its last stage, refused if it has no sentence."""
+    if not analysis.hypotheses:
+        analysis.refuse(NO_SENTENCE, "no whole sentence was left in the lattice")
+    return analysis

@@ -2,54 +2,83 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Literal, TypeVar
+from typing import ClassVar, NamedTuple, Self, TypeVar
+
+from msgspec import structs
 
 from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, SpecError
+from compilers.diagnostics import SpecError
 from compilers.language.files import LIBRARY_PREFIX
 from compilers.program import Program
-from compilers.stages import Setting, StageDeclaration
-from recognizer.pipeline.analysis import Analysis
+from compilers.stages import SettingValue, StageDeclaration, StageSignature
+from recognizer.pipeline.analysis import Analysis, Memo, SearchSpace
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import unstamped
+from recognizer.pipeline.online import Endpointing, OnlineDecoder
 
-Product = Literal["frames", "segments", "words", "hypotheses"]  # the fields of an Analysis
 Model = TypeVar("Model")
 
 
-class Stage(ABC):
+class SegmentShape(NamedTuple):
+    """What is known of a stage's segment lattice before any audio arrives."""
+
+    labels: tuple[str, ...] = ()
+    is_chain: bool = True  # one segmentation, and not overlapping alternatives
+    has_boundary_scores: bool = False
+
+
+class Stage(StageSignature, Memo, ABC):
     """One step from audio towards words. Built once, then run on any number of utterances.
 
-    `run` keeps no state of its own, so no result depends on the one before and threads can share
-    a stage. It is skipped when an earlier stage found nothing of what it `NEEDS`.
+    Its class declares its settings, inputs and outputs, as `StageSignature` describes. Whatever
+    could be wrong with a spec is found by `__init__` or `segments_after`, and never by `run`.
     """
 
-    SETTINGS: ClassVar[Mapping[str, Setting]] = {}
-    NEEDS: ClassVar[tuple[Product, ...]] = ()
-    MAKES: ClassVar[tuple[Product, ...]] = ()
+    NEEDS_CHAIN: ClassVar = False  # its segments must be one segmentation
+    TRAINED: ClassVar = False  # `recognizer train` fits the tables that it names
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
+        super().__init__()
         self.declaration, self.program = declaration, program
-        self.settings: Mapping[str, Any] = declaration.settings
+        self.settings = self.with_defaults(declaration.settings)
 
     @abstractmethod
-    def run(self, analysis: Analysis) -> None: ...
+    def run(self, analysis: Analysis) -> None:
+        """Put what it `MAKES` or `AMENDS` in `analysis`, which holds all that it `NEEDS`.
+
+        It keeps no state, so no result depends on the one before and threads can share a stage.
+        """
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        """The shape of the segments that it leaves. Raises SpecError if it cannot use `given`."""
+        return given
+
+    def online(
+        self, space: SearchSpace, rate: int, endpointing: Endpointing
+    ) -> OnlineDecoder | None:
+        """A decoder that does this stage's work as a stream arrives, if it can be done so."""
+        return None
 
     @classmethod
     def fit(
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
-        """The tables that this stage trains, by the settings that name them.
+        """The tables of a `TRAINED` stage, by the settings that name them.
 
         Raises CorpusError if the examples are too few to train them.
         """
         return {}
 
+    def with_settings(self, changes: Mapping[str, SettingValue]) -> Self:
+        """A stage like this one, but for these settings."""
+        if not changes:
+            return self
+        settings = {**self.declaration.settings, **changes}
+        return type(self)(structs.replace(self.declaration, settings=settings), self.program)
+
     def error(self, message: str, fix: str = "", setting: str = "") -> SpecError:
         """An error at one of this stage's settings, or else at its declaration."""
-        at = self.declaration.setting_at.get(setting, self.declaration.at)
-        diagnostic = Diagnostic("error", message, at, fix)
-        return SpecError(str(diagnostic), [diagnostic])
+        return self.declaration.error(message, fix, setting)
 
     def model(self, setting: str, read: Callable[[Table], Model]) -> Model:
         """The table that `setting` names. `read` raises ValueError if it cannot use it.

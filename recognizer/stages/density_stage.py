@@ -7,15 +7,14 @@ from typing import ClassVar
 import numpy as np
 
 from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import Setting, StageDeclaration
 from corpora.errors import CorpusError
-from recognizer.lattices.paths import best_paths
-from recognizer.lattices.words import WordEdge, WordLattice
+from recognizer.lattices.words import WordLattice
 from recognizer.models.densities import Densities
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
+from recognizer.pipeline.settings import Choice, Count, Features, Number, TableName
 from recognizer.pipeline.stage import Stage
 
 Samples = tuple[np.ndarray, list[str]]  # rows of feature values, and what each truly is
@@ -23,10 +22,11 @@ Samples = tuple[np.ndarray, list[str]]  # rows of feature values, and what each 
 
 class DensityStage(Stage):
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
-        "densities": Setting(SettingType.TABLE),
-        "features": Setting(SettingType.FEATURES),
-        "neighbours": Setting(SettingType.COUNT),
+        "densities": TableName("The table of densities."),
+        "features": Features("What the densities describe."),
+        "neighbours": Count("The k of the estimate, or half the samples if that is fewer."),
     }
+    TRAINED = True
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -44,13 +44,11 @@ class DensityStage(Stage):
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
         if not declaration.settings["features"]:
-            at = declaration.setting_at["features"]
-            raise failure([Diagnostic("error", "there are no features", at, "list at least one")])
+            raise declaration.error("there are no features", "list at least one", "features")
         found = [each for one in examples if (each := cls.samples(declaration, program, one))]
         labels = [label for _, some in found for label in some]
         values = np.vstack([rows for rows, _ in found] or [np.empty(0)])
-        neighbours = declaration.settings["neighbours"]
-        assert isinstance(neighbours, float)
+        neighbours = cls.with_defaults(declaration.settings)["neighbours"]
         try:
             return {"densities": Densities.fit(values, labels, int(neighbours)).to_table()}
         except ValueError as error:
@@ -61,14 +59,22 @@ class DensityStage(Stage):
 class PhoneDensityStage(DensityStage):
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
         **DensityStage.SETTINGS,
-        "weight": Setting(SettingType.NUMBER, least=0),
-        "background": Setting(SettingType.CHOICE, required=False, choices=("phones", "range")),
-        "boundaries": Setting(SettingType.CHOICE, required=False, choices=("reference", "own")),
+        "weight": Number("The cost of one second at a score of -1.", least=0),
+        "background": Choice(
+            "Divides a density: the mean of all `phones`, or an even one over its `range`.",
+            choices=("phones", "range"),
+            default="phones",
+        ),
+        "boundaries": Choice(
+            "Fit to the network's `reference` alignment, or to the earlier stages' `own`.",
+            choices=("reference", "own"),
+            default="reference",
+        ),
     }
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
-        if self.settings.get("background") != "range":
+        if self.settings["background"] == "phones":
             self.densities = self.densities.over_average()
         known = {label: index for index, label in enumerate(self.densities.labels)}
         phones = program.phonology.phones
@@ -79,18 +85,10 @@ class PhoneDensityStage(DensityStage):
     def samples(
         cls, declaration: StageDeclaration, program: Program, example: Example
     ) -> Samples | None:
-        is_own = declaration.settings.get("boundaries") == "own"
-        if not (edges := _own_alignment(example) if is_own else example.reference):
+        settings = cls.with_defaults(declaration.settings)
+        is_own = settings["boundaries"] == "own"
+        if not (edges := example.own_alignment if is_own else example.reference):
             return None
         spoken = WordLattice.from_edges(edges, [], declaration.name, declaration.at)
-        names = declaration.settings["features"]
-        assert isinstance(names, tuple)
-        values = measure_phones(measure(program, example.sound), names, spoken)
+        values = measure_phones(measure(program, example.sound), settings["features"], spoken)
         return values, [program.phonology.phones[phone].name for phone in spoken.phone]
-
-
-def _own_alignment(example: Example) -> Sequence[WordEdge]:
-    forced = example.forced
-    if forced and forced.words and (path := next(best_paths(forced.words), None)):
-        return [forced.words.edge(index) for index in path.edges]
-    return ()

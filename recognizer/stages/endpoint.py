@@ -1,65 +1,51 @@
 """Where a stream is cut into utterances. This stage holds the settings; `recognizer.live` cuts."""
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
-from corpora.audio import Seconds
+from compilers.stages import StageDeclaration
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.limits import LONGEST_UTTERANCE
+from recognizer.pipeline.online import Endpointing
+from recognizer.pipeline.settings import Duration, Frequency, Level, Number
 from recognizer.pipeline.stage import Stage
 
 
-@dataclass(frozen=True)
-class Endpointing:
-    """The defaults let a pipeline with no `endpoint` stage stream. See docs/stages/endpoint.md."""
-
-    pause: Seconds = 0.8
-    unfinished_pause: Seconds = 2.0
-    longest: Seconds = 20.0
-    margin: Seconds = 0.3
-    smoothing: Seconds = 0.2
-    step: Seconds = 0.16
-    # With a frame search.
-    faint_speech: float = 0.75
-    clear_speech: float = 1.6
-    unfinished_misfit: float = 1.5
-    headroom: float = 30.0
-    # Without one.
-    rise: float = 10.0
-    lowest: float = 200.0
-    highest: float = 1500.0
-    noise_window: Seconds = 2.0
-
-
-def _duration(least: Seconds, most: Seconds) -> Setting:
-    return Setting(SettingType.DURATION, required=False, least=least, most=most)
-
-
 class Endpoint(Stage):
+    """The settings of endpointing and of voice activity detection (VAD)."""
+
     SETTINGS: ClassVar = {
-        "pause": _duration(0.05, 60),
-        "unfinished_pause": _duration(0.05, 60),
-        "longest": _duration(1, LONGEST_UTTERANCE),
-        "margin": _duration(0.05, 5),
-        "smoothing": _duration(0.01, 2),
-        "step": _duration(0.01, 0.5),
-        "faint_speech": Setting(SettingType.NUMBER, required=False, least=0),
-        "clear_speech": Setting(SettingType.NUMBER, required=False, least=0),
-        "unfinished_misfit": Setting(SettingType.NUMBER, required=False),
-        "headroom": Setting(SettingType.LEVEL, required=False, least=0),
-        "rise": Setting(SettingType.LEVEL, required=False, least=0),
-        "lowest": Setting(SettingType.FREQUENCY, required=False, most=3500),
-        "highest": Setting(SettingType.FREQUENCY, required=False, least=100),
-        "noise_window": _duration(0.5, 60),
+        "pause": Duration("The pause that ends an utterance.", default=0.8, least=0.05, most=60),
+        "longest": Duration(
+            "An utterance is cut here.", default=20.0, least=1, most=LONGEST_UTTERANCE
+        ),
+        "margin": Duration("The audio kept around the speech.", default=0.3, least=0.05, most=5),
+        "smoothing": Duration("Evidence is averaged over this.", default=0.2, least=0.01, most=2),
+        "step": Duration("The audio taken at a time.", default=0.16, least=0.01, most=0.5),
+        # With an online decoder.
+        "faint_speech": Number("Evidence that starts an utterance.", default=0.75, least=0),
+        "clear_speech": Number("Evidence that keeps one going.", default=1.6, least=0),
+        "unfinished_pause": Duration(
+            "The pause that ends only the start of a sentence.", default=2.0, least=0.05, most=60
+        ),
+        "unfinished_misfit": Number("The most a phone of such a start may cost.", default=1.5),
+        "headroom": Level("The peak's limit after an endpoint.", default=30.0, least=0),
+        # Without one.
+        "rise": Level("The level above the noise that is speech.", default=10.0, least=0),
+        "lowest": Frequency("The bottom of the band that is measured.", default=200.0, most=3500),
+        "highest": Frequency("The top of that band.", default=1500.0, least=100),
+        "noise_window": Duration("The noise is measured in this.", default=2.0, least=0.5, most=60),
     }
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
-        self.endpointing = Endpointing(**self.settings)
-        if self.endpointing.highest <= self.endpointing.lowest:
+        if self.settings["highest"] <= self.settings["lowest"]:
             raise self.error("the band is empty", "set `highest` above `lowest`", "highest")
 
     def run(self, analysis: Analysis) -> None:
         """An utterance that reaches the pipeline has been cut already."""
+
+
+def endpointing_of(stage: StageDeclaration | None) -> Endpointing:
+    """The settings of an `endpoint` stage, or the defaults for a pipeline that has none."""
+    return Endpointing(**Endpoint.with_defaults(stage.settings if stage else {}))

@@ -1,10 +1,8 @@
-"""Every kind of stage, by the name that specs use. A kind's module is imported only when used."""
+"""Every kind of stage, by the name that specs use."""
 
 import importlib
-from collections.abc import Callable, Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Iterator, Mapping
 
-from compilers.stages import StageSignatures
 from recognizer.pipeline.stage import Stage
 
 _CLASSES = {
@@ -18,9 +16,9 @@ _CLASSES = {
     "detect": "segment.detect.Detect",
     "endpoint": "endpoint.Endpoint",
     "frame_search": "search.frame_search.FrameSearchStage",
-    "frames": "segment.frames.Frames",
+    "frames": "segment.frames.EvenFrames",
     "identify": "label.identify.Identify",
-    "island_search": "search.island_search.IslandSearch",
+    "island_search": "search.island_search.IslandSearchStage",
     "judge": "rescore.judge.Judge",
     "label_odds": "label.label_odds.LabelOdds",
     "level_building": "label.level_building.LevelBuilding",
@@ -38,16 +36,13 @@ _CLASSES = {
     "verify": "rescore.verify.Verify",
 }
 
-Value = TypeVar("Value")
 
+class _Kinds(Mapping[str, type[Stage]]):
+    """The class of each kind, imported on first use so that a run pays only for its own."""
 
-class _ByKind(Mapping[str, Value]):
-    def __init__(self, view: Callable[[type[Stage]], Value]) -> None:
-        self._view = view
-
-    def __getitem__(self, kind: str) -> Value:
+    def __getitem__(self, kind: str) -> type[Stage]:
         module, name = f"recognizer.stages.{_CLASSES[kind]}".rsplit(".", 1)
-        return self._view(getattr(importlib.import_module(module), name))
+        return getattr(importlib.import_module(module), name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(_CLASSES)
@@ -56,5 +51,4 @@ class _ByKind(Mapping[str, Value]):
         return len(_CLASSES)
 
 
-KINDS: Mapping[str, type[Stage]] = _ByKind(lambda stage: stage)
-SIGNATURES: StageSignatures = _ByKind(lambda stage: stage.SETTINGS)
+KINDS: Mapping[str, type[Stage]] = _Kinds()

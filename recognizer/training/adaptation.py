@@ -38,9 +38,9 @@ class _Lesson(NamedTuple):
 
 def adapt_network(spec: PathLike, corpora: Sequence[PathLike], say: Say) -> Table:
     pipeline = pipeline_of(spec)
-    stage = next((each for each in pipeline.stages if isinstance(each, FrameSearchStage)), None)
-    if stage is None:
+    if (declaration := pipeline.program.first_stage("frame_search")) is None:
         raise SpecError(f"{spec}: it has no frame_search stage, so no network to adapt")
+    stage = FrameSearchStage(declaration, pipeline.program)
     recordings = [each for corpus in corpora for each in read_corpus(corpus)]
     examples = TrainingSet(pipeline.program, recordings, say).examples
     network = FrameNetwork(stage.network.description, stage.network.arrays)

@@ -1,29 +1,31 @@
 """Transcribed recordings as stages see them in training."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, get_args
 
 from compilers.program import Program
+from compilers.stages import Product
 from corpora.errors import CorpusError
 from corpora.recording import Recording
-from recognizer.batch.workers import Workers
 from recognizer.features.warping import bilinear, warp_envelope
 from recognizer.lattices.words import Reference
+from recognizer.pipeline.alignment import best_alignment, force_align
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.order import check_segments
+from recognizer.pipeline.runner import run_stages
 from recognizer.pipeline.stage import Stage
 from recognizer.pipeline.transcripts import Transcripts
-
-if TYPE_CHECKING:
-    from recognizer.training.alignment import Aligner
+from recognizer.stages.registry import KINDS
+from recognizer.training.references import ReferenceAligner
 
 Say = Callable[[str], None]
+Products = dict[str, Any]  # fields of an `Analysis`
 _MOST_LISTED = 10
 
 
 class TrainingSet:
-    """The usable recordings, and the `stages` so far, to which the trainer adds."""
+    """The usable recordings as examples, and the stages that have been fitted so far."""
 
     def __init__(
         self,
@@ -31,35 +33,54 @@ class TrainingSet:
         recordings: Iterable[Recording],
         say: Say,
         warps: Sequence[float] = (),
-        workers: Workers | None = None,
     ) -> None:
-        """Each of `warps` adds a copy of every recording, with its formants moved that much.
-
-        With `workers`, a part that is asked of one example is made for them all.
-        """
-        self.ahead = None
-        if workers and workers.are_elsewhere:
-            from recognizer.training.ahead import Ahead
-
-            self.ahead = Ahead(self, workers)
+        """Each of `warps` adds a copy of every recording, with its formants moved that much."""
         self.program, self.say, self.skipped = program, say, 0
         self.stages: list[Stage] = []
         self.space = SearchSpace(program.words, program.phone_graph)
         self.transcripts = Transcripts(program)
         self.sound_of = lru_cache(maxsize=1)(lambda recording: Sound(recording.read()))
-        recordings = list(recordings)
-        readable = self.ahead.readable(recordings) if self.ahead else ()
-        self.examples = [
-            LazyExample(each, self) for each in recordings if self._is_usable(each, readable)
-        ]
         self.warped_sound_of = lru_cache(maxsize=1)(self._warped)
+        self.examples = [LazyExample(each, self) for each in recordings if self.is_usable(each)]
         self.examples += [WarpedExample(each, warp) for each in self.examples for warp in warps]
 
     @cached_property
-    def aligner(self) -> "Aligner":
-        from recognizer.training.alignment import Aligner
+    def aligner(self) -> ReferenceAligner:
+        """What times the transcripts, made only if a stage asks for them."""
+        return ReferenceAligner(self.program)
 
-        return Aligner(self.program)
+    def add_stage(self, stage: Stage) -> None:
+        """Take the pipeline's next stage, whose work the examples will include from now on."""
+        self.stages.append(stage)
+        check_segments(self.stages)
+
+    def kept_products(self, analysis: Analysis) -> Products:
+        """What an example keeps of its analysis: all but frames, unless a later stage reads them.
+
+        Those are as large as the audio, and a whole corpus of them may not fit in memory.
+        """
+        later = [KINDS[each.kind] for each in self.program.pipeline[len(self.stages) :]]
+        while later and not later[-1].TRAINED:
+            later.pop()  # training never runs the stages after the last that it fits
+        wants_frames = any("frames" in kind.NEEDS + kind.USES for kind in later)
+        names = [name for name in get_args(Product) if wants_frames or name != "frames"]
+        return {name: getattr(analysis, name) for name in (*names, "refusal")}
+
+    def analyse(self, example: "LazyExample") -> Analysis:
+        """Bring an example through the stages that have been added since it was last analysed."""
+        analysis = Analysis(example.sound, self.space, **example.products)
+        run_stages(self.stages[example.stages_run :], analysis)
+        example.products, example.stages_run = self.kept_products(analysis), len(self.stages)
+        return analysis
+
+    def align(self, example: "LazyExample") -> Reference | None:
+        """An example's reference alignment. One that has none is counted as skipped."""
+        if example.space is None:
+            return None
+        reference = self.aligner.align(example.sound, example.space.fresh())
+        if reference is None:
+            self.skip(f"{example.recording.name}: its transcript cannot be aligned")
+        return reference
 
     def skip(self, cause: str) -> None:
         self.skipped += 1
@@ -69,12 +90,11 @@ class TrainingSet:
     def _warped(self, recording: Recording, factor: float) -> Sound:
         return Sound(warp_envelope(self.sound_of(recording).audio, bilinear(factor)))
 
-    def _is_usable(self, recording: Recording, readable: Container[Recording]) -> bool:
+    def is_usable(self, recording: Recording) -> bool:
         try:
             if recording.text is None:
                 raise CorpusError(f"{recording.name}: it has no transcript")
-            if recording not in readable:
-                self.sound_of(recording)
+            self.sound_of(recording)
         except CorpusError as error:
             self.skip(str(error))
             return False
@@ -89,7 +109,7 @@ class LazyExample:
     def __init__(self, recording: Recording, among: TrainingSet) -> None:
         self.recording, self._among = recording, among
         self.stages_run = 0
-        self.products: dict[str, Any] = {}
+        self.products: Products = {}
 
     @property
     def sound(self) -> Sound:
@@ -97,14 +117,7 @@ class LazyExample:
 
     @property
     def analysis(self) -> Analysis:
-        if self._among.ahead:
-            self._among.ahead.analyse()
-        analysis = Analysis(self.sound, self._among.space, **self.products)
-        _run(self._among.stages[self.stages_run :], analysis)
-        self.stages_run = len(self._among.stages)
-        names = "segments", "words", "hypotheses", "refusal"
-        self.products = {name: getattr(analysis, name) for name in names}
-        return analysis
+        return self._among.analyse(self)
 
     @cached_property
     def space(self) -> SearchSpace | None:
@@ -115,23 +128,13 @@ class LazyExample:
             return None
 
     @property
-    def forced(self) -> Analysis | None:
-        if self.space is None:
-            return None
-        analysis = Analysis(self.sound, replace(self.space))  # a copy forgets its search graphs
-        _run(self._among.stages, analysis)
-        return analysis
+    def own_alignment(self) -> Reference | None:
+        analysis = self.space and force_align(self._among.stages, self.sound, self.space.fresh())
+        return best_alignment(analysis.words) if analysis and analysis.words else None
 
     @cached_property
     def reference(self) -> Reference | None:
-        if self._among.ahead and (found := self._among.ahead.references.get(self.recording)):
-            return found
-        if self.space is None:
-            return None
-        reference = self._among.aligner.align(self.sound, replace(self.space))
-        if reference is None:
-            self._among.skip(f"{self.recording.name}: its transcript cannot be aligned")
-        return reference
+        return self._among.align(self)
 
 
 class WarpedExample(LazyExample):
@@ -152,9 +155,3 @@ class WarpedExample(LazyExample):
     @cached_property
     def reference(self) -> Reference | None:
         return self._original.reference
-
-
-def _run(stages: Iterable[Stage], analysis: Analysis) -> None:
-    for stage in stages:
-        if all(getattr(analysis, product) for product in stage.NEEDS):
-            stage.run(analysis)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from compilers.archive import Table
 from compilers.graphs import PAUSE
 from compilers.program import Program
 from compilers.stages import StageDeclaration
@@ -25,6 +26,7 @@ from recognizer.models.frame_network import lineage
 from recognizer.models.segment_judge import WEIGHTS, SegmentJudge
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.examples import Example
+from recognizer.pipeline.runner import run_stages
 from recognizer.pipeline.transcripts import Transcripts
 from recognizer.stages.rescore.judge import first_pass_of, measurements
 from recognizer.stages.search.frame_search import FrameSearchStage
@@ -47,8 +49,9 @@ class Samples(NamedTuple):
 
 def fit_judge(
     declaration: StageDeclaration, program: Program, examples: Sequence[Example]
-) -> SegmentJudge:
-    first_pass = FrameSearchStage(first_pass_of(program), program)
+) -> dict[str, Table]:
+    """The table of a `judge` stage, as `Stage.fit` would give it."""
+    first_pass = FrameSearchStage(first_pass_of(declaration, program), program)
     features = declaration.settings["features"]
     assert isinstance(features, tuple)
     random = np.random.default_rng(0)
@@ -60,7 +63,8 @@ def fit_judge(
         raise CorpusError(f"no recording could be aligned to fit '{declaration.name}'")
     samples = Samples(*map(np.concatenate, zip(*found, strict=True)))
     network = lineage(program.tables[first_pass.settings["model"]])
-    return learn(samples, first_pass.network.description.phones, network, random)
+    judge = learn(samples, first_pass.network.description.phones, network, random)
+    return {"model": judge.to_table()}
 
 
 def _heard(
@@ -76,8 +80,8 @@ def _heard(
         space = transcripts.loop(words)
         for example in examples[first : first + _GROUP]:
             if reference := example.reference:
-                analysis = Analysis(_perhaps_noisy(example.sound, random), space)
-                first_pass.run(analysis)
+                sound = _perhaps_noisy(example.sound, random)
+                analysis = run_stages([first_pass], Analysis(sound, space))
                 if analysis.words:
                     yield analysis, reference
 

@@ -18,9 +18,14 @@ from corpora.errors import CorpusError
 from recognizer.api import PathLike
 from recognizer.batch.workers import Workers
 from recognizer.pipeline.measuring import stamped
-from recognizer.pipeline.stage import Stage
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.pipeline.order import check_products
+from recognizer.stages.registry import KINDS
 from recognizer.training.examples import Say, TrainingSet
+from recognizer.training.near_miss_judge import fit_judge
+from recognizer.training.parallel import ParallelTrainingSet
+
+# A stage fits its own tables, unless that takes the noises and optimizers that live here.
+_TRAINERS = {"judge": fit_judge}
 
 
 def train_tables(
@@ -37,14 +42,18 @@ def train_tables(
         raise SpecError(f"'every' must be at least 1, not {every}")
     if wrong := [each for each in warps if not 0.5 <= each <= 2]:
         raise SpecError(f"a warp is a factor from 0.5 to 2, such as 1.1, and not {wrong[0]:g}")
-    program = compile_spec(spec, SIGNATURES, require_tables=False)
+    program = compile_spec(spec, KINDS, require_tables=False)
+    check_products(program.pipeline, KINDS)
     chosen = _chosen(program, spec, names, say)
     paths = {each.name: files.path_of(each.file, spec) for each in chosen}
     _check_paths(paths, spec)
     recordings = [each for path in corpora for each in list(read_corpus(path))[::every]]
     contents: dict[Path, bytes] = {}
     for batch in _batches(program, paths):
-        training = TrainingSet(program, recordings, say, warps, workers)
+        if workers and workers.are_elsewhere:
+            training: TrainingSet = ParallelTrainingSet(program, recordings, say, warps, workers)
+        else:
+            training = TrainingSet(program, recordings, say, warps)
         if not training.examples:
             raise CorpusError(f"{corpora[0]}: no recording is both readable and transcribed")
         fitted = fit_tables(training, batch).tables
@@ -83,7 +92,7 @@ def _with_new_words(spec: Path, contents: Mapping[Path, bytes]) -> Program:
     def read(path: Path) -> bytes:
         return contents[path] if path in contents else files.read_file(path)
 
-    program = compile_spec(spec, SIGNATURES, read=read, require_tables=False)
+    program = compile_spec(spec, KINDS, read=read, require_tables=False)
     if missing := [each.word for each in program.pronunciations if each.origin == "unlearned"]:
         words = ", ".join(f"'{word}'" for word in missing)
         raise CorpusError(f"{spec}: no pronunciation was learned for {words}; record each alone")
@@ -100,7 +109,7 @@ def fit_tables(training: TrainingSet, names: Collection[str]) -> Program:
         if own := {setting: name for setting, name in _tables(stage).items() if name in waiting}:
             count = len(training.examples)
             training.say(f"fitting {', '.join(own.values())} to {count} recordings")
-            fitted = kind.fit(stage, program, training.examples)
+            fitted = _TRAINERS.get(stage.kind, kind.fit)(stage, program, training.examples)
             tables = {
                 name: _as_read(stamped(fitted[setting], stage, kind.SETTINGS, program), name)
                 for setting, name in own.items()
@@ -108,7 +117,7 @@ def fit_tables(training: TrainingSet, names: Collection[str]) -> Program:
             }
             program = replace(program, tables=program.tables | tables)
             waiting -= tables.keys()
-        training.stages.append(kind(stage, program))
+        training.add_stage(kind(stage, program))
     if waiting:
         raise SpecError(f"no stage of the pipeline fits the table '{min(waiting)}'")
     return program
@@ -122,7 +131,7 @@ def _as_read(table: Table, name: str) -> Table:
 def _tables(stage: StageDeclaration) -> dict[str, str]:
     """The tables that a stage can fit, by setting."""
     kind = KINDS[stage.kind]
-    if vars(Stage)["fit"].__func__ is kind.fit.__func__:  # type: ignore[attr-defined]
+    if not kind.TRAINED:
         return {}
     return {
         setting: str(name)

@@ -11,7 +11,7 @@ from compilers.language import files
 from compilers.ngrams.model import is_arpa_name
 from recognizer.api import PathLike
 from recognizer.batch.workers import Workers
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 
 Say = Callable[[str], None]
 
@@ -114,7 +114,7 @@ def _train_network(recipe_path: Path, corpus: Path, checkpoints: Path, say: Say)
 
     beside = recipe_path.parent / recipe.spec
     spec = files.find_spec(beside if beside.is_file() else recipe.spec)
-    program = compile_spec(spec, SIGNATURES, require_tables=False)
+    program = compile_spec(spec, KINDS, require_tables=False)
     checkpoints.mkdir(parents=True, exist_ok=True)
     say(f"reading the recordings into {checkpoints}")
     material = gather(recipe, program.phonology, program.tables, corpus, checkpoints)

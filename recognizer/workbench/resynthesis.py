@@ -28,12 +28,12 @@ def resynthesize(
 
     The `pitch` is constant, in Hz; 0 whispers.
     """
-    pipeline = pipeline_of(spec)
-    stage = next((each for each in pipeline.stages if isinstance(each, AcousticUnits)), None)
-    if stage is None:
+    program = pipeline_of(spec).program
+    if (declaration := program.first_stage("acoustic_units")) is None:
         raise SpecError("the spec has no `acoustic_units` stage, so it has no units to listen to")
     if pitch and not _PITCHES[0] <= pitch <= _PITCHES[1]:
         raise SpecError("the pitch is from {} to {} Hz, or 0 to whisper".format(*_PITCHES))
+    stage = AcousticUnits(declaration, program)
     forms = _forms(stage, [words] if isinstance(words, str) else words)
     Path(folder).mkdir(parents=True, exist_ok=True)
     paths = [Path(folder, f"{_file_name(name)}.wav") for name in forms]

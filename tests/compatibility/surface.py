@@ -16,7 +16,7 @@ import typer
 
 import recognizer
 from recognizer.cli.app import app, run_app
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 from tests.compatibility.tones import RATE, record, spoken
 
 PROMISED = Path(__file__).with_name("promised.txt")
@@ -104,9 +104,9 @@ def command_line():
 
 
 def stage_settings():
-    for kind, settings in SIGNATURES.items():
+    for kind, stage in KINDS.items():
         yield f"stage {kind}"
-        for name, setting in settings.items():
+        for name, setting in stage.SETTINGS.items():
             yield f"stage {kind}: {name}"
             yield from (f"stage {kind}: {name} = {choice}" for choice in setting.choices)
             if not setting.required:

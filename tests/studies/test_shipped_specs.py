@@ -32,7 +32,9 @@ def test_run_evaluate_explain_and_diff_hear_the_same(name, say, tmp_path):
 
     explanation = recognizer.explain(study, audio, text)
     assert explanation.result == result
-    assert explanation.cause
+    assert (explanation.cause == "recognized") == (result.text == text)
+    assert recognizer.explain(study, audio, result.text).cause == "recognized"
+    assert recognizer.explain(study, audio, "zorblat").cause == "outside_grammar"
 
     (edited := tmp_path / "edited.spec").write_text(
         f"use {name}\nstage decision = decide(threshold = 0.5, alternatives = 0, trust = -10)"

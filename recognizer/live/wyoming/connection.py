@@ -15,7 +15,8 @@ from wyoming.ping import Ping, Pong
 
 from corpora.audio import Seconds
 from corpora.errors import AudioError
-from recognizer.api import Recognizer
+from recognizer.live.stream import Stream
+from recognizer.pipeline.runner import Pipeline
 
 _PARTING: Seconds = 2  # how long a client that is turned away has to read why
 
@@ -40,13 +41,11 @@ class BadEventError(Exception):
 class Request:
     """The audio of one utterance. The client says where it ends, so nothing is endpointed."""
 
-    def __init__(self, recognizer: Recognizer, first: AudioChunk, limits: Limits) -> None:
+    def __init__(self, pipeline: Pipeline, first: AudioChunk, limits: Limits) -> None:
         self._format, self._limits = _format_of(first), limits
         if first.rate > limits.highest_rate:
             raise AudioError(f"the sample rate is over the limit of {limits.highest_rate} Hz")
-        self._stream = recognizer.stream(
-            first.rate, channels=first.channels, width=first.width, endpointing=False
-        )
+        self._stream = Stream(pipeline, first.rate, first.channels, first.width, endpointing=False)
         self._bytes_left = limits.audio * first.rate * first.width * first.channels
 
     def add(self, chunk: AudioChunk) -> None:
@@ -75,7 +74,7 @@ class Connection:
         self._reader, self._writer, self._limits = reader, writer, limits
         self._request: Request | None = None
 
-    async def converse(self, info: Info, current: Callable[[], Recognizer]) -> None:
+    async def converse(self, info: Info, current: Callable[[], Pipeline]) -> None:
         """Returns when the client has gone, or raises BadEventError."""
         while event := await self._read():
             if AudioChunk.is_type(event.type):
@@ -102,14 +101,14 @@ class Connection:
                 while await self._reader.read(1 << 16):
                     pass
 
-    def _add(self, event: Event, recognizer: Recognizer) -> None:
+    def _add(self, event: Event, pipeline: Pipeline) -> None:
         try:
             if not all(
                 isinstance(event.data.get(key), int) for key in ("rate", "width", "channels")
             ):
                 raise AudioError("an audio chunk needs a whole rate, width and channels")
             chunk = AudioChunk.from_event(event)
-            self._request = self._request or Request(recognizer, chunk, self._limits)
+            self._request = self._request or Request(pipeline, chunk, self._limits)
             self._request.add(chunk)
         except AudioError as error:
             raise BadEventError("bad-audio", str(error)) from None

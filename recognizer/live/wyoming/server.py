@@ -81,7 +81,7 @@ class Server:
             raise BadEventError("busy", f"the limit of {self._limits.clients} clients is reached")
         self._clients += 1
         try:
-            await connection.converse(self._info, lambda: self._spec.recognizer)
+            await connection.converse(self._info, lambda: self._spec.pipeline)
         finally:
             self._clients -= 1
 
@@ -102,7 +102,7 @@ class Server:
             log.info("reloaded %s", self._spec.path)
 
     def _log_warnings(self) -> None:
-        for warning in self._spec.recognizer.warnings:
+        for warning in self._spec.pipeline.program.warnings:
             log.warning("%s", warning)
 
 

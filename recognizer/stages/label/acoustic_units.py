@@ -7,9 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from corpora.transcripts import normalise
 from recognizer.decoders.level_building import fit_string
@@ -20,7 +19,8 @@ from recognizer.models.inventory import Inventory, Tokens, part_means
 from recognizer.pipeline.analysis import NO_SPEECH, Analysis, Sound
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Count, Duration, Number, Parameters, Phones, TableName
+from recognizer.pipeline.stage import SegmentShape, Stage
 from recognizer.stages.lexicon_learning import typical_forms
 
 
@@ -28,23 +28,29 @@ class AcousticUnits(Stage):
     """The labelled segments before it are what it clusters. It then tries every unit anywhere."""
 
     SETTINGS: ClassVar = {
-        "inventory": Setting(SettingType.TABLE),
-        "units": Setting(SettingType.PHONES),
-        "parameters": Setting(SettingType.PARAMETERS),
-        "pause_cost": Setting(SettingType.PARAMETERS),
-        "spectrum": Setting(SettingType.PARAMETERS),
-        "parts": Setting(SettingType.COUNT, most=10),
-        "shortest": Setting(SettingType.DURATION, most=1),
-        "longest": Setting(SettingType.DURATION, most=1),
-        "passes": Setting(SettingType.NUMBER, least=0, most=100),
-        "word_passes": Setting(SettingType.NUMBER, required=False, least=0, most=100),
-        "limit": Setting(SettingType.NUMBER, least=0),
-        "weight": Setting(SettingType.NUMBER, least=0),
-        "duration_weight": Setting(SettingType.NUMBER, least=0),
-        "unit_cost": Setting(SettingType.NUMBER, least=0),
+        "inventory": TableName("The table of units."),
+        "units": Phones("The phones that name the units. There are at most that many."),
+        "parameters": Parameters("What is matched. The coarsest step among them is the frame."),
+        "pause_cost": Parameters("What a frame costs as a pause, where it is above zero."),
+        "spectrum": Parameters("A spectrum in dB, kept for `recognizer resynthesize` to play."),
+        "parts": Count("The parts of a unit.", most=10),
+        "shortest": Duration("The shortest unit; never under one frame a part.", most=1),
+        "longest": Duration("The longest unit.", most=1),
+        "passes": Number("How often training cuts and averages again.", least=0, most=100),
+        "word_passes": Number(
+            "More passes, in which recordings with one transcript share one string of units.",
+            default=0.0,
+            least=0,
+            most=100,
+        ),
+        "limit": Number("The most that one frame can cost.", least=0),
+        "weight": Number("Scales the cost of the frames.", least=0),
+        "duration_weight": Number("Scales the cost of an unusual length.", least=0),
+        "unit_cost": Number("Added for each unit, and each pause inside the recording.", least=0),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    TRAINED = True
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -56,6 +62,9 @@ class AcousticUnits(Stage):
             cause = f"it holds {units} units of {parts} parts and {columns} columns"
             raise self.unusable("inventory", cause)
         self.trained_units: tuple[str, ...] = self.settings["units"][:units]
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return SegmentShape(self._matcher.labels, is_chain=False)
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.segments is not None
@@ -86,7 +95,7 @@ class AcousticUnits(Stage):
         alone = [[frames] for group in by_text.values() for frames in group]
         for _ in range(int(matcher.settings["passes"])):
             inventory = matcher.refined(inventory, alone)
-        for _ in range(int(matcher.settings.get("word_passes", 0))):
+        for _ in range(int(matcher.settings["word_passes"])):
             inventory = matcher.refined(inventory, by_text.values())
         return {"inventory": inventory.to_table()}
 
@@ -104,7 +113,7 @@ class _Matcher:
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         _check(declaration, program)
         self._program = program
-        self.settings: dict[str, Any] = dict(declaration.settings)
+        self.settings = AcousticUnits.with_defaults(declaration.settings)
         measurer = measurer_of(program)
         spectrum = measurer.node(self.settings["spectrum"][0])
         self.rate = 2 * spectrum.spacing * (spectrum.width - 1)
@@ -114,6 +123,7 @@ class _Matcher:
         self._shortest = max(round(self.settings["shortest"] / self._step), self.parts)
         self._longest = max(round(self.settings["longest"] / self._step), self._shortest)
         self._pauses = program.phonology.pause.phones if program.phonology.pause else ()
+        self.labels = (*self.settings["units"], *self._pauses)
 
     def frames(self, sound: Sound) -> _Frames:
         measurements, duration = measure(self._program, sound), sound.audio.duration
@@ -139,8 +149,7 @@ class _Matcher:
         count, settings = len(frames.values), self.settings
         start, end = _spans(count, self._longest)
         fits = (end - start >= self._shortest) & (end - start <= self._longest)
-        labels = (*settings["units"], *self._pauses)
-        cost = np.full((len(start), len(labels)), np.inf)
+        cost = np.full((len(start), len(self.labels)), np.inf)
         misfit = inventory.misfit(frames.values, start[fits], end[fits], settings["limit"])
         cost[fits, : len(inventory.mean)] = (
             settings["weight"] * misfit
@@ -152,7 +161,7 @@ class _Matcher:
         pause = so_far[end] - so_far[start] + settings["unit_cost"] * is_inside
         cost[:, len(settings["units"]) :] = pause[:, None]
         times = np.append(np.round(np.arange(count) * self._step, TIME_DIGITS), frames.duration)
-        return SegmentLattice(times, start, end, labels, cost)
+        return SegmentLattice(times, start, end, self.labels, cost)
 
     def refined(self, inventory: Inventory, groups: Iterable[list[_Frames]]) -> Inventory:
         """Cut each group into the one string of units that fits it best, and average each unit."""
@@ -195,4 +204,4 @@ def _check(declaration: StageDeclaration, program: Program) -> None:
         ("units", not set(pauses) & set(settings["units"]), "a pause cannot be one of the units"),
     ):
         if not holds:
-            raise failure([Diagnostic("error", problem, declaration.setting_at[setting])])
+            raise declaration.error(problem, setting=setting)

@@ -11,6 +11,7 @@ from recognizer.lattices.segments import BoundaryScores, SegmentLattice
 from recognizer.lattices.spans import Spans
 from recognizer.models.units import REFERENCE
 from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.stage import SegmentShape
 from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, Tokens, UnitStage
 
 
@@ -24,6 +25,9 @@ class BoundaryUnits(UnitStage):
         column, phones = self.units.column, self.trained_phones
         self._inside = [column(*_inside(phone)) for phone in phones]
         self._change = np.array([[column(*_change(a, b)) for b in phones] for a in phones])
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return super().segments_after(given)._replace(has_boundary_scores=True)
 
     def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice:
         costs = self.costs(Spans(segments.times, segments.times), analysis)

@@ -5,11 +5,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from compilers.stages import Setting, SettingType
 from recognizer.lattices.labels import label_covers
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure
+from recognizer.pipeline.settings import Duration, Number
+from recognizer.pipeline.stage import SegmentShape
 from recognizer.stages.density_stage import PhoneDensityStage
 
 
@@ -18,18 +19,21 @@ class Identify(PhoneDensityStage):
 
     SETTINGS: ClassVar = {
         **PhoneDensityStage.SETTINGS,
-        "piece": Setting(SettingType.DURATION, least=0.01),
-        "longest": Setting(SettingType.DURATION, most=1),
-        "mismatch": Setting(SettingType.NUMBER, least=0),
+        "piece": Duration("About how long a piece is.", least=0.01),
+        "longest": Duration("The longest run of pieces.", most=1),
+        "mismatch": Number("The cost of each second in a segment of another class.", least=0),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    NEEDS_CHAIN = True
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        joins_no_pieces = self.settings["longest"] <= self.settings["piece"]
+        return SegmentShape(self.program.phone_names, is_chain=joins_no_pieces)
 
     def run(self, analysis: Analysis) -> None:
-        segments, phonology = analysis.segments, self.program.phonology
-        assert segments is not None
-        if not segments.is_chain:
-            raise self.error("this stage needs one segmentation, not overlapping segments")
+        assert analysis.segments is not None
+        segments = analysis.segments.as_chain()
         times = _cut(segments.times, self.settings["piece"])
         start, end = _spans(times, self.settings["longest"])
         names = self.settings["features"]
@@ -40,8 +44,7 @@ class Identify(PhoneDensityStage):
         cost = -self.settings["weight"] * (times[end] - times[start])[:, None] * score
         outside = self._time_outside_class(segments, times)
         cost += self.settings["mismatch"] * (outside[end] - outside[start])
-        labels = tuple(phone.name for phone in phonology.phones)
-        analysis.segments = SegmentLattice(times, start, end, labels, cost)
+        analysis.segments = SegmentLattice(times, start, end, self.program.phone_names, cost)
 
     def _time_outside_class(self, segments: SegmentLattice, times: np.ndarray) -> np.ndarray:
         """(times, phones): how much of the audio so far has no label that covers the phone."""

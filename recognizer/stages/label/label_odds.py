@@ -8,26 +8,28 @@ import numpy as np
 
 from compilers.archive import Table
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import nearest_spans, reference_spans, segment_spans
 from recognizer.models.confusions import MATCH, Confusions
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.examples import Example
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Number, TableName
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LabelOdds(Stage):
     """A phone costs -log P(labels | phone) / P(labels), so no rule's mistake is final."""
 
     SETTINGS: ClassVar = {
-        "confusions": Setting(SettingType.TABLE),
-        "weight": Setting(SettingType.NUMBER, least=0),
-        "prior": Setting(SettingType.NUMBER, required=False, least=0),
+        "confusions": TableName("The table of how often each phone has each label."),
+        "weight": Number("Scales that cost.", least=0),
+        "prior": Number("Scales a further cost for being a rare phone.", default=0.0, least=0),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    TRAINED = True
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -40,16 +42,19 @@ class LabelOdds(Stage):
         seen = np.array([counts.get(unit, 0) + 1 for unit in units])
         self._prior = seen / seen.sum()
 
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        if given.labels != self._labels:
+            raise self.unusable("confusions", f"it was fitted to {' '.join(self._labels)}")
+        if given.has_boundary_scores:
+            raise self.error("the boundaries have been scored already", "put this stage earlier")
+        return given._replace(labels=self._phones)
+
     def run(self, analysis: Analysis) -> None:
         segments = analysis.segments
         assert segments is not None
-        if segments.labels != self._labels:
-            raise self.unusable("confusions", f"it was fitted to {' '.join(self._labels)}")
-        if segments.boundary_scores:
-            raise self.error("the boundaries have been scored already", "put this stage earlier")
         likelihood = _beliefs(segments) @ self._given_phone.T
         cost = -self.settings["weight"] * np.log(likelihood / (likelihood @ self._prior)[:, None])
-        cost -= self.settings.get("prior", 0) * np.log(self._prior * len(self._prior))
+        cost -= self.settings["prior"] * np.log(self._prior * len(self._prior))
         analysis.segments = replace(segments, labels=self._phones, cost=cost)
 
     @classmethod

@@ -5,21 +5,25 @@ from typing import ClassVar
 
 import numpy as np
 
-from compilers.stages import Setting, SettingType
+from compilers.stages import PruningRole
 from recognizer.decoders.level_building import best_strings
 from recognizer.pipeline.analysis import NO_SENTENCE, Analysis
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Count
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LevelBuilding(Stage):
     """What is left is a lattice of the segments and labels that those strings use."""
 
     SETTINGS: ClassVar = {
-        "levels": Setting(SettingType.COUNT, most=1000),
-        "strings": Setting(SettingType.COUNT),
+        "levels": Count("The most labels in a string.", most=1000),
+        "strings": Count("How many strings to keep.", prunes=PruningRole("other", widest=100)),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return given._replace(is_chain=given.is_chain or self.settings["strings"] == 1)
 
     def run(self, analysis: Analysis) -> None:
         segments, levels = analysis.segments, int(self.settings["levels"])

@@ -9,13 +9,14 @@ from compilers.diagnostics import Diagnostic, failure
 from compilers.expressions import Expression, Name, Operation
 from compilers.productions import EDGE, UNLABELLED, Production
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.features.detectors import runs
 from recognizer.features.measurer import Measurements
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Duration
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 _INSTANT = 1e-6  # seconds
 _CONNECTIVES = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_not}
@@ -24,9 +25,15 @@ _CONNECTIVES = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_no
 class Productions(Stage):
     """A segment may be left with several classes. One that no rule labels may be any of them."""
 
-    SETTINGS: ClassVar = {"transition": Setting(SettingType.DURATION)}
+    SETTINGS: ClassVar = {
+        "transition": Duration(
+            "A shorter stretch with no class is shared out. A context looks this far."
+        ),
+    }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    NEEDS_CHAIN = True
+    APPLIES = "production"
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -38,12 +45,17 @@ class Productions(Stage):
             fix = "add one: production NAME = DETECTOR -> CLASS"
             raise self.error("no production rule gives a class or a phone", fix)
 
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        for rule in self.program.productions:
+            if missing := set(rule.labels_used) - {UNLABELLED, *given.labels, *self._outputs}:
+                message = f"no stage or rule gives the label '{min(missing)}'"
+                fix = "list it among the detectors of the `detect` stage"
+                raise failure([Diagnostic("error", message, rule.at, fix)])
+        return SegmentShape(self._classes)
+
     def run(self, analysis: Analysis) -> None:
-        segments = analysis.segments
-        assert segments is not None
-        if not segments.is_chain:
-            raise self.error("production rules need one segmentation, not overlapping segments")
-        self._check_labels(segments.labels)
+        assert analysis.segments is not None
+        segments = analysis.segments.as_chain()
         rules, transition = self.program.productions, self.settings["transition"]
         labels = {name: np.zeros(len(segments), bool) for name in self._outputs}
         labels |= zip(segments.labels, np.isfinite(segments.cost).T, strict=True)
@@ -58,13 +70,6 @@ class Productions(Stage):
         allowed[~allowed.any(axis=1)] = True
         cost = np.where(allowed, 0, np.inf)
         analysis.segments = SegmentLattice.chain(chart.times, self._classes, cost).merged()
-
-    def _check_labels(self, given: tuple[str, ...]) -> None:
-        for rule in self.program.productions:
-            if missing := set(rule.labels_used) - {UNLABELLED, *given, *self._outputs}:
-                message = f"no stage or rule gives the label '{min(missing)}'"
-                fix = "list it among the detectors of the `detect` stage"
-                raise failure([Diagnostic("error", message, rule.at, fix)])
 
 
 class _Chart:

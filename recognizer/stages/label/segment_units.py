@@ -6,15 +6,15 @@ from typing import ClassVar
 import numpy as np
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.lattices.near_misses import subset_costs, subsets
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import Spans, segment_spans
 from recognizer.models.units import REFERENCE
 from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.settings import Number
 from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, Tokens, UnitStage
 
-_MIDPOINT = 0.5
 _MOST_STATES = 3
 
 
@@ -25,17 +25,20 @@ class SegmentUnits(UnitStage):
 
     SETTINGS: ClassVar = {
         **UnitStage.SETTINGS,
-        "states": Setting(SettingType.NUMBER, least=0, most=_MOST_STATES),
-        "assign_at": Setting(SettingType.NUMBER, required=False, least=0, most=1),
-        "near_miss_weight": Setting(SettingType.NUMBER, required=False, least=0),
-        "phone_cost": Setting(SettingType.NUMBER, required=False),
+        "states": Number(
+            "Near-miss units for each phone, or 0 for one in all.", least=0, most=_MOST_STATES
+        ),
+        "assign_at": Number(
+            "How far through a segment its chosen time is.", default=0.5, least=0, most=1
+        ),
+        "near_miss_weight": Number("The share of a near miss's own unit.", default=1.0, least=0),
+        "phone_cost": Number("Added for each phone.", default=0.0),
     }
     GENERAL_UNIT = ANY_PHONE
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
-        self.declaration = declaration
         if declaration.settings["states"] not in range(_MOST_STATES + 1):
-            raise self.error("'states' must be 0, 1, 2 or 3", setting="states")
+            raise declaration.error("'states' must be 0, 1, 2 or 3", setting="states")
         super().__init__(declaration, program)
         column, phones = self.units.column, self.trained_phones
         self._own = [column(phone, ANY_PHONE) for phone in phones]
@@ -45,19 +48,19 @@ class SegmentUnits(UnitStage):
     def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice:
         spans = segment_spans(segments)
         costs = self.costs(spans, analysis)
-        own = segments.cost + costs[:, self._own] + self.settings.get("phone_cost", 0)
-        near_miss = self.settings.get("near_miss_weight", 1) * costs[:, self._near_miss]
-        cost = subset_costs(spans, own, near_miss, _assign_at(self.settings))
+        own = segments.cost + costs[:, self._own] + self.settings["phone_cost"]
+        near_miss = self.settings["near_miss_weight"] * costs[:, self._near_miss]
+        cost = subset_costs(spans, own, near_miss, self.settings["assign_at"])
         return replace(segments, cost=cost)
 
     @classmethod
     def meaning(cls, settings: Settings) -> dict[str, float]:
-        return {"assign_at": _assign_at(settings), "states": settings["states"]}
+        return {"assign_at": settings["assign_at"], "states": settings["states"]}
 
     @classmethod
     def tokens(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> Tokens:
         path, spans = Spans(spoken.times[:-1], spoken.times[1:]), segment_spans(segments)
-        host, member, state = subsets(path, spans, _assign_at(settings), _states(settings))
+        host, member, state = subsets(path, spans, settings["assign_at"], _states(settings))
         start, end = spans.start[member], spans.end[member]
         is_off = (start != path.start[host]) | (end != path.end[host])
         trains: list[tuple[str, ...]] = [(phone, ANY_PHONE) for phone in spoken.units]
@@ -75,7 +78,3 @@ def _near(phone: str, state: int) -> str:
 
 def _states(settings: Settings) -> int:
     return int(settings["states"])
-
-
-def _assign_at(settings: Settings) -> float:
-    return settings.get("assign_at", _MIDPOINT)

@@ -1,5 +1,6 @@
 """One step of a cascade: the nearest template gives each segment a narrower label."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -7,9 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from recognizer.lattices.labels import label_members
 from recognizer.lattices.spans import Spans, reference_spans, segment_spans
@@ -17,10 +17,17 @@ from recognizer.models.templates import Templates
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import (
+    Choice,
+    Count,
+    Features,
+    Labels,
+    Number,
+    Parameters,
+    TableName,
+)
+from recognizer.pipeline.stage import SegmentShape, Stage
 from recognizer.stages.label.steady_states import middles, steady_states
-
-_SHARE = Setting(SettingType.NUMBER, required=False, least=0, most=1)
 
 
 class TemplatesStage(Stage):
@@ -30,22 +37,43 @@ class TemplatesStage(Stage):
     """
 
     SETTINGS: ClassVar = {
-        "templates": Setting(SettingType.TABLE),
-        "among": Setting(SettingType.LABELS),
-        "features": Setting(SettingType.FEATURES),
-        "choose": Setting(SettingType.CHOICE, required=False, choices=("nearest", "likeliest")),
-        "reach": Setting(SettingType.NUMBER, required=False, least=0),
-        "middle": _SHARE,
-        "steady": Setting(SettingType.PARAMETERS, required=False),
-        "core": _SHARE,
-        "drift": _SHARE,
-        "most": Setting(SettingType.COUNT, most=1000),
-        "prior": Setting(SettingType.NUMBER, required=False, least=0.001),
-        "update": Setting(SettingType.CHOICE, required=False, choices=("always", "errors")),
-        "training": Setting(SettingType.CHOICE, required=False, choices=("afresh", "resumed")),
+        "templates": TableName("The table of templates."),
+        "among": Labels("The classes or phones to choose among."),
+        "features": Features("What is measured."),
+        "choose": Choice(
+            "By distance alone, or weighing each template's width and count too.",
+            choices=("nearest", "likeliest"),
+            default="nearest",
+        ),
+        "reach": Number(
+            "The most error limits at which a template fits.", default=math.inf, least=0
+        ),
+        "middle": Number("The middle share that is measured.", default=1.0, least=0, most=1),
+        "steady": Parameters("A track in whose steady state features are measured.", optional=True),
+        "core": Number(
+            "The middle share that the steady state grows from.", optional=True, least=0, most=1
+        ),
+        "drift": Number(
+            "How far the track may stray from its mean there.", optional=True, least=0, most=1
+        ),
+        "most": Count("The most templates for one label.", most=1000),
+        "prior": Number(
+            "A new template has the spread of this many samples.", default=1.0, least=0.001
+        ),
+        "update": Choice(
+            "Whether every sample is learned, or only those not recognized within the error limit.",
+            choices=("always", "errors"),
+            default="always",
+        ),
+        "training": Choice(
+            "Whether training starts again, or adds to the table that is there.",
+            choices=("afresh", "resumed"),
+            default="afresh",
+        ),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    TRAINED = True
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -55,16 +83,20 @@ class TemplatesStage(Stage):
         self.templates = self.model("templates", Templates.from_table)
         if unknown := set(self.templates.labels) - set(among):
             raise self.unusable("templates", f"it has a template for '{min(unknown)}'")
-        if self.templates.sums.shape[1] != len(
-            measurer_of(program).columns(self.settings["features"])
-        ):
+        columns = measurer_of(program).columns(self.settings["features"])
+        if self.templates.sums.shape[1] != len(columns):
             raise self.unusable("templates", "it was fitted to other features")
         self._label = np.array([among.index(label) for label in self.templates.labels])
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        narrows = zip(given.labels, self._narrows(given.labels), strict=True)
+        passing = [label for label, row in narrows if not row.any()]
+        return SegmentShape((*self.settings["among"], *passing), given.is_chain)
 
     def run(self, analysis: Analysis) -> None:
         segments, among = analysis.segments, self.settings["among"]
         assert segments is not None
-        narrows = label_members(segments.labels, self.program.phonology) @ self._members.T
+        narrows = self._narrows(segments.labels)
         best = segments.cost == segments.cost.min(axis=1, keepdims=True)
         allowed = ((best & np.isfinite(segments.cost)) @ narrows)[:, self._label]
         judged = np.flatnonzero(allowed.any(axis=1))
@@ -72,8 +104,8 @@ class TemplatesStage(Stage):
         distance = self.templates.distances(
             _values(self.settings, self.program, analysis.sound, spans)
         )
-        in_reach = distance <= self.settings.get("reach", np.inf) * self.templates.limit
-        fit = self.templates.costs(distance, self.settings.get("choose") == "likeliest")
+        in_reach = distance <= self.settings["reach"] * self.templates.limit
+        fit = self.templates.costs(distance, self.settings["choose"] == "likeliest")
         fit[~(allowed[judged] & in_reach)] = np.inf
         chosen = np.full((len(segments), len(among)), np.inf)
         is_found = np.isfinite(fit).any(axis=1)
@@ -85,25 +117,29 @@ class TemplatesStage(Stage):
         cost = np.hstack([chosen, others])
         analysis.segments = replace(segments, labels=labels, cost=cost, boundary_scores=None)
 
+    def _narrows(self, labels: Sequence[str]) -> np.ndarray:
+        """(labels, among): whether the two share a phone."""
+        return label_members(labels, self.program.phonology) @ self._members.T
+
     @classmethod
     def fit(
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
         _check(declaration, program)
-        settings: Mapping[str, Any] = declaration.settings
+        settings = cls.with_defaults(declaration.settings)
         batches = [tokens for each in examples if (tokens := _tokens(settings, program, each))]
         if not batches:
             raise CorpusError(f"no recording gave '{declaration.name}' an aligned token to learn")
         values, label = map(np.concatenate, zip(*batches, strict=True))
-        if settings.get("training") == "resumed" and settings["templates"] in program.tables:
+        if settings["training"] == "resumed" and settings["templates"] in program.tables:
             templates = cls(declaration, program).templates
         else:
             means = {each: values[label == each].mean(axis=0) for each in set(label)}
             within = (values - [means[each] for each in label]).var(axis=0)
-            templates = Templates.empty(settings.get("prior", 1), within)
-        most, always = int(settings["most"]), settings.get("update") != "errors"
-        likeliest = settings.get("choose") == "likeliest"
-        # In the order of a corpus, early templates would never meet the rivals that come later.
+            templates = Templates.empty(settings["prior"], within)
+        most, always = int(settings["most"]), settings["update"] == "always"
+        likeliest = settings["choose"] == "likeliest"
+        # In the order of a corpus, early templates would never meet later competitors.
         for token in np.random.default_rng(0).permutation(len(label)):
             templates.learn(values[token], settings["among"][label[token]], most, always, likeliest)
         return {"templates": templates.to_table()}
@@ -128,7 +164,7 @@ def _tokens(
 def _values(
     settings: Mapping[str, Any], program: Program, sound: Sound, spans: Spans
 ) -> np.ndarray:
-    measurements, middle = measure(program, sound), settings.get("middle", 1)
+    measurements, middle = measure(program, sound), settings["middle"]
     if "steady" in settings and len(spans.start):
         track = measurements.track(*settings["steady"])
         spans = steady_states(spans, track, settings["core"], middle, settings["drift"])
@@ -151,4 +187,4 @@ def _check(declaration: StageDeclaration, program: Program) -> None:
         ),
     ):
         if setting in settings and not holds:
-            raise failure([Diagnostic("error", problem, declaration.setting_at[setting])])
+            raise declaration.error(problem, setting=setting)

@@ -1,5 +1,6 @@
 """What the stages that score a segment lattice with Gaussian mixtures have in common."""
 
+import math
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -7,9 +8,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import Setting, StageDeclaration
 from corpora.errors import CorpusError
 from recognizer.lattices.labels import by_phone
 from recognizer.lattices.segments import SegmentLattice
@@ -19,7 +19,8 @@ from recognizer.models.units import Units
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Choice, Count, Features, Number, TableName
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 Settings = Mapping[str, Any]
 ANY_PHONE = "< any phone >"
@@ -41,16 +42,22 @@ class UnitStage(Stage):
     """It adds to the costs of the segments, whose labels become the spec's phones."""
 
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
-        "units": Setting(SettingType.TABLE),
-        "features": Setting(SettingType.FEATURES),
-        "dimensions": Setting(SettingType.COUNT, required=False),
-        "axes": Setting(SettingType.CHOICE, required=False, choices=("principal", "discriminant")),
-        "components": Setting(SettingType.COUNT, most=1000),
-        "least_tokens": Setting(SettingType.COUNT),
-        "weight": Setting(SettingType.NUMBER, least=0),
-        "limit": Setting(SettingType.NUMBER, required=False, least=0),
+        "units": TableName("The table of units."),
+        "features": Features("What is measured."),
+        "dimensions": Count("How many axes to keep, if not all.", optional=True),
+        "axes": Choice(
+            "Those along which the values vary most (PCA), or the units differ most (LDA).",
+            choices=("principal", "discriminant"),
+            default="principal",
+        ),
+        "components": Count("The most Gaussians in a unit.", most=1000),
+        "least_tokens": Count("The training examples needed for each Gaussian."),
+        "weight": Number("Scales the costs.", least=0),
+        "limit": Number("The most that a log likelihood ratio counts.", default=math.inf, least=0),
     }
     NEEDS = ("segments",)
+    MAKES = ("segments",)
+    TRAINED = True
     GENERAL_UNIT: ClassVar[str]  # the last to stand in for a phone with too few tokens
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
@@ -72,6 +79,9 @@ class UnitStage(Stage):
     @abstractmethod
     def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice: ...
 
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return given._replace(labels=self.program.phone_names)
+
     def run(self, analysis: Analysis) -> None:
         assert analysis.segments is not None
         segments = by_phone(analysis.segments, self.program.phonology)
@@ -80,17 +90,16 @@ class UnitStage(Stage):
     def costs(self, spans: Spans, analysis: Analysis) -> np.ndarray:
         """(spans, units), limited and weighted."""
         values = measure(self.program, analysis.sound).features(self.settings["features"], *spans)
-        limit = self.settings.get("limit", np.inf)
+        limit = self.settings["limit"]
         return self.settings["weight"] * np.clip(self.units.costs(values), -limit, limit)
 
     @classmethod
     def fit(
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
-        settings: Settings = declaration.settings
+        settings = cls.with_defaults(declaration.settings)
         if not settings["features"]:
-            at = declaration.setting_at["features"]
-            raise failure([Diagnostic("error", "there are no features", at, "list at least one")])
+            raise declaration.error("there are no features", "list at least one", "features")
         values, trains = [], []
         for example in examples:
             if example.reference and (segments := example.analysis.segments):
@@ -104,7 +113,7 @@ class UnitStage(Stage):
         sizes = ("components", "least_tokens", "dimensions")
         try:
             given = (int(settings[name]) for name in sizes if name in settings)
-            discriminant = settings.get("axes") == "discriminant"
+            discriminant = settings["axes"] == "discriminant"
             units = Units.fit(
                 np.vstack(values), trains, cls.GENERAL_UNIT, *given, discriminant=discriminant
             )

@@ -23,9 +23,11 @@ _ROUNDING = 1e-6  # seconds, so that a phone exactly at a limit is within it
 
 
 class Constrain(Stage):
-    """Each constraint that objects leaves evidence under its own name and line."""
+    """Applies the spec's constraints, each of which leaves evidence under its own name."""
 
     NEEDS = ("words",)
+    AMENDS = ("words",)
+    APPLIES = "constraint"
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.words is not None

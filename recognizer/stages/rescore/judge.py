@@ -5,39 +5,42 @@ near-miss modeling in its 0-state form, with the ratio of phone to anti-phone le
 """
 
 from collections.abc import Sequence
+from itertools import takewhile
 from typing import ClassVar
 
 import numpy as np
 
-from compilers.archive import Table
-from compilers.diagnostics import Diagnostic, failure
 from compilers.graphs import PAUSE, WILDCARD
 from compilers.jit import kernel
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.lattices.words import Evidence
 from recognizer.models.frame_network import lineage
 from recognizer.models.segment_judge import SegmentJudge
 from recognizer.pipeline.analysis import Analysis
-from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
+from recognizer.pipeline.settings import Features, Number, TableName
 from recognizer.pipeline.stage import Stage
 
 _MISFIT_COLUMNS = 2
 
 
 class Judge(Stage):
+    """Adds evidence against each phone from a small network that has learned its near misses."""
+
     SETTINGS: ClassVar = {
-        "model": Setting(SettingType.TABLE),
-        "features": Setting(SettingType.FEATURES),
-        "weight": Setting(SettingType.NUMBER, least=0),
+        "model": TableName("Its table, which belongs to one network and its adapted copies."),
+        "features": Features("Further measurements of the segment."),
+        "weight": Number("Scales its evidence, which is minus the log of that chance.", least=0),
     }
     NEEDS = ("words", "frames")
+    AMENDS = ("words",)
+    TRAINED = True  # by `training.near_miss_judge`
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
         self._judge = self.model("model", SegmentJudge.from_table)
-        network = program.tables[str(first_pass_of(program).settings["model"])]
+        network = program.tables[str(first_pass_of(declaration, program).settings["model"])]
         width = 3 * len(network.arrays["output"]) + _MISFIT_COLUMNS
         width += len(measurer_of(program).columns(self.settings["features"]))
         if (self._judge.network, len(self._judge.input)) != (lineage(network), width):
@@ -56,22 +59,13 @@ class Judge(Stage):
         evidence = Evidence(self.declaration.name, self.declaration.at, cost)
         analysis.words = words.with_evidence(evidence)
 
-    @classmethod
-    def fit(
-        cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
-    ) -> dict[str, Table]:
-        from recognizer.training.near_miss_judge import fit_judge
 
-        return {"model": fit_judge(declaration, program, examples).to_table()}
-
-
-def first_pass_of(program: Program) -> StageDeclaration:
-    for stage in program.pipeline:
-        if stage.kind == "frame_search":
-            return stage
-    at = next(stage.at for stage in program.pipeline if stage.kind == "judge")
-    message = "a judge reads the network of a frame_search stage, and the pipeline has none"
-    raise failure([Diagnostic("error", message, at, "put one before it")])
+def first_pass_of(judge: StageDeclaration, program: Program) -> StageDeclaration:
+    """The `frame_search` whose frames reach a judge: the last one before it."""
+    earlier = takewhile(lambda stage: stage.name != judge.name, program.pipeline)
+    if searches := [stage for stage in earlier if stage.kind == "frame_search"]:
+        return searches[-1]
+    raise judge.error("a judge reads the network of a frame_search stage", "put one before it")
 
 
 def measurements(analysis: Analysis, program: Program, features: Sequence[str]) -> np.ndarray:

@@ -15,6 +15,7 @@ class Rescore(Stage):
     """The evidence that is already there stays. A word is removed if a phone has no segment."""
 
     NEEDS = ("words", "segments")
+    AMENDS = ("words",)
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.words is not None

@@ -1,5 +1,6 @@
 """Word verification by synthesis (Cook, BBN Report 3240, II.E)."""
 
+import math
 from functools import lru_cache
 from typing import ClassVar
 
@@ -9,7 +10,7 @@ from compilers.diagnostics import SpecError
 from compilers.features.units import DB
 from compilers.graphs import RESERVED_WORDS
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.decoders.dtw import least_distance
 from recognizer.features.prediction import AllPole, itakura_distances, model_spectrum
 from recognizer.lattices.paths import best_paths
@@ -17,6 +18,7 @@ from recognizer.lattices.words import Evidence, WordLattice
 from recognizer.models.synthesizer import Targets
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure, measurer_of
+from recognizer.pipeline.settings import Duration, Number, Parameters, TableName
 from recognizer.pipeline.stage import Stage
 
 _VOICES = 5  # sizes of vocal tract that are tried
@@ -27,15 +29,18 @@ class Synthesis(Stage):
     """Each word's spectra are synthesized from its phones, and warped in time onto the speech."""
 
     SETTINGS: ClassVar = {
-        "targets": Setting(SettingType.TABLE),
-        "spectrum": Setting(SettingType.PARAMETERS),
-        "slack": Setting(SettingType.DURATION, most=1),
-        "neutral": Setting(SettingType.NUMBER, least=0),
-        "weight": Setting(SettingType.NUMBER, least=0),
-        "threshold": Setting(SettingType.NUMBER, required=False, least=0),
-        "highest_voice": Setting(SettingType.NUMBER, required=False, least=0.5, most=2),
+        "targets": TableName("The table of targets, a CSV file."),
+        "spectrum": Parameters("A spectrum in dB, whose rate and step are the synthesizer's."),
+        "slack": Duration("How far each end of a word may move.", most=1),
+        "neutral": Number("The distance that costs nothing.", least=0),
+        "weight": Number("The cost of one second at a distance 1 greater.", least=0),
+        "threshold": Number("A word at a greater distance is removed.", default=math.inf, least=0),
+        "highest_voice": Number(
+            "Formants may be scaled by up to this.", default=1.0, least=0.5, most=2
+        ),
     }
     NEEDS = ("words",)
+    AMENDS = ("words",)
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -48,7 +53,7 @@ class Synthesis(Stage):
         self._targets = self.model("targets", Targets.from_table)
         phones = program.phonology.phones
         self._rows = [self._targets.of(each.name) or self._targets.of(each.unit) for each in phones]
-        self._voices = np.unique(np.linspace(1, self.settings.get("highest_voice", 1), _VOICES))
+        self._voices = np.unique(np.linspace(1, self.settings["highest_voice"], _VOICES))
         self._template = lru_cache(maxsize=4096)(self._synthesized)
         if unknown := set(self._targets.phones) - {each.name for each in phones}:
             raise self.unusable("targets", f"the spec has no phone '{min(unknown)}'")
@@ -61,7 +66,7 @@ class Synthesis(Stage):
         excess = self.distances(analysis)
         cost = self.settings["weight"] * np.nan_to_num(excess - self.settings["neutral"])
         cost = cost[lattice.edge_of_phone] * (lattice.phone_end - lattice.phone_start)
-        cost[lattice.first_phone[:-1][excess > self.settings.get("threshold", np.inf)]] = np.inf
+        cost[lattice.first_phone[:-1][excess > self.settings["threshold"]]] = np.inf
         stage = self.declaration
         analysis.words = lattice.with_evidence(Evidence(stage.name, stage.at, cost))
 

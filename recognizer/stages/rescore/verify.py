@@ -5,11 +5,12 @@ from typing import ClassVar
 import numpy as np
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.lattices.paths import cost_through
 from recognizer.lattices.words import Evidence, WordLattice
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
+from recognizer.pipeline.settings import Choice
 from recognizer.stages.density_stage import PhoneDensityStage
 
 _BLOCK = 512  # phones scored at a time, which bounds memory
@@ -20,9 +21,13 @@ class Verify(PhoneDensityStage):
 
     SETTINGS: ClassVar = {
         **PhoneDensityStage.SETTINGS,
-        "form": Setting(SettingType.CHOICE, choices=("identification", "discrimination")),
+        "form": Choice(
+            "Score a phone by its own density, or by its chance against each competitor.",
+            choices=("identification", "discrimination"),
+        ),
     }
     NEEDS = ("words",)
+    AMENDS = ("words",)
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -36,14 +41,14 @@ class Verify(PhoneDensityStage):
         assert lattice is not None
         values = measure_phones(measure(self.program, analysis.sound), names, lattice)
         label = self.label[lattice.phone]
-        rivals = _Rivals(lattice, label, len(self.densities.labels))
+        competitors = _Competitors(lattice, label, len(self.densities.labels))
         score = np.zeros(values.shape)
         judged = np.flatnonzero(label >= 0)
         for block in np.split(judged, range(_BLOCK, len(judged), _BLOCK)):
             log_density = self.densities.log_densities(values[block])
             own = log_density[np.arange(len(block)), :, label[block]]
             if self.settings["form"] == "discrimination":
-                own = _against(own, log_density, rivals.of(block))
+                own = _against(own, log_density, competitors.of(block))
             score[block] = own * self.densities.shares.T[label[block]]
         scale = -self.settings["weight"] * (lattice.phone_end - lattice.phone_start)
         costs = np.add.reduceat(score, self._first_column, axis=1).T * scale
@@ -55,8 +60,8 @@ class Verify(PhoneDensityStage):
         )
 
 
-class _Rivals:
-    """A phone's rivals are the other labels that whole sentences put anywhere in its time."""
+class _Competitors:
+    """A phone's competitors are the other labels that whole sentences put anywhere in its time."""
 
     def __init__(self, lattice: WordLattice, label: np.ndarray, labels: int) -> None:
         self._label = label
@@ -77,9 +82,9 @@ class _Rivals:
         return overlaps
 
 
-def _against(own: np.ndarray, log_density: np.ndarray, rivals: np.ndarray) -> np.ndarray:
-    """The logarithm of the mean chance of beating a rival, over that of an even chance."""
+def _against(own: np.ndarray, log_density: np.ndarray, competitors: np.ndarray) -> np.ndarray:
+    """The logarithm of the mean chance of beating a competitor, over that of an even chance."""
     wins = 1 / (1 + np.exp(np.minimum(log_density - own[:, :, None], 50)))
-    count = rivals.sum(axis=1, keepdims=True)
-    mean = np.einsum("pcl,pl->pc", wins, rivals) / np.maximum(count, 1)
+    count = competitors.sum(axis=1, keepdims=True)
+    mean = np.einsum("pcl,pl->pc", wins, competitors) / np.maximum(count, 1)
     return np.log(np.where(count > 0, 2 * mean, 1))

@@ -1,6 +1,6 @@
-"""The first pass: a network scores every frame, and a beam search makes the word lattice."""
+"""The first pass: a hybrid network-HMM decoder, from frames to a word lattice."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -8,9 +8,9 @@ import numpy as np
 
 from compilers.graphs import NONE, PAUSE, PhoneGraph, pack_graph
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.audio import Audio
-from recognizer.decoders.diphone_graph import MIDDLE, TAIL, DiphoneGraph, expand
+from recognizer.decoders.diphone_graph import TAIL, DiphoneGraph, expand
 from recognizer.decoders.frame_lattice import lattice_edges
 from recognizer.decoders.frame_search import FrameSearch, search
 from recognizer.decoders.tokens import Beams
@@ -25,42 +25,44 @@ from recognizer.pipeline.analysis import (
     Sound,
 )
 from recognizer.pipeline.limits import check_length
+from recognizer.pipeline.online import Endpointing, OnlineDecoder
+from recognizer.pipeline.settings import (
+    ACTIVE_PATHS,
+    BEAM,
+    LATTICE_SETTINGS,
+    Count,
+    Number,
+    TableName,
+)
 from recognizer.pipeline.stage import Stage
+from recognizer.stages.search.online_frame_search import FirstPass, OnlineFrameSearch, Searches
 
 _RETRY_WIDENING = 3
 
 
 class Background(NamedTuple):
-    """The best string of any phones at all: what a grammar's sentences are measured against."""
+    """The best path through a free phone loop, against which sentences are measured."""
 
     cumulative_cost: np.ndarray  # at each frame boundary
     speech: np.ndarray  # up to each: how much better it fits than silence
 
 
-class Searches(NamedTuple):
-    """Both searches of one utterance, for a caller that advances them as the frames add_token."""
-
-    grammar: FrameSearch
-    background: FrameSearch
-
-
-@dataclass(eq=False)
-class _SearchedSound(Sound):
-    search: FrameSearch
-
-
 class FrameSearchStage(Stage):
-    """Each phone's cost is given relative to the background, so 0 is a perfect fit."""
+    """Scores every frame with a network, and makes a word lattice by Viterbi beam search.
+
+    Each phone's cost is given relative to the background, so 0 is a perfect fit.
+    """
 
     SETTINGS: ClassVar = {
-        "model": Setting(SettingType.TABLE),
-        "beam": Setting(SettingType.NUMBER, least=1),
-        "most_active": Setting(SettingType.COUNT),
-        "lattice_beam": Setting(SettingType.NUMBER, least=0),
-        "lattice_words": Setting(SettingType.COUNT),
-        "word_cost": Setting(SettingType.NUMBER),
-        "background_beam": Setting(SettingType.NUMBER, least=1),
-        "least_speech": Setting(SettingType.NUMBER),
+        "model": TableName("The network's table."),
+        "beam": Number("Paths this much worse than the best are dropped.", least=1, prunes=BEAM),
+        "most_active": Count(
+            "The beam narrows to keep at most this many arcs.", prunes=ACTIVE_PATHS
+        ),
+        **LATTICE_SETTINGS,
+        "word_cost": Number("Added for each word: the word insertion penalty."),
+        "background_beam": Number("The beam of the background's search.", least=1),
+        "least_speech": Number("There is `no speech` unless phones beat silence by this much."),
     }
     MAKES = ("frames", "words")
 
@@ -93,11 +95,8 @@ class FrameSearchStage(Stage):
             detail = f"speech fits {speech:.1f} better than silence, not {least:g}"
             analysis.refuse(NO_SPEECH, detail)
         graph = self.graph(analysis.space)
-        sound = analysis.sound
-        if isinstance(sound, _SearchedSound) and sound.search.graph is graph:
-            found = sound.search
-        else:
-            found = search(graph, self.beams, costs)
+        streamed = analysis.sound.recalled((self, analysis.space))
+        found = streamed or search(graph, self.beams, costs)
         if found.final_token is None and not analysis.refusal:
             wider = self.beams._replace(beam=_RETRY_WIDENING * self.beams.beam)
             found = search(graph, wider, costs)
@@ -116,24 +115,27 @@ class FrameSearchStage(Stage):
 
         return sound.once(("frame scores", self._identity), lambda: known or compute())
 
-    def silence_costs(self, costs: np.ndarray) -> np.ndarray:
-        units, silence = self.network.inventory
-        return costs[:, units[silence, silence, MIDDLE]]
+    def online(self, space: SearchSpace, rate: int, endpointing: Endpointing) -> OnlineDecoder:
+        def start() -> Searches:
+            return Searches(
+                FrameSearch(self.graph(space), self.beams),
+                FrameSearch(self._phone_loop, self._background_beams),
+            )
 
-    def start(self, space: SearchSpace) -> Searches:
-        return Searches(
-            FrameSearch(self.graph(space), self.beams),
-            FrameSearch(self._phone_loop, self._background_beams),
-        )
+        def searched(audio: Audio, searches: Searches, hidden: np.ndarray) -> Sound:
+            """A sound on which `run` repeats none of the work that `searches` have done."""
+            sound = Sound(audio)
+            sound.once((self, space), lambda: searches.grammar)
+            self.frame_scores(sound, FrameScores(searches.grammar.costs, hidden))
+            self._background(sound, searches.background)
+            return sound
 
-    def searched(self, audio: Audio, searches: Searches, hidden: np.ndarray) -> Sound:
-        """A sound on which this stage repeats none of the work that `searches` have done."""
-        sound = _SearchedSound(audio, searches.grammar)
-        self.frame_scores(sound, FrameScores(searches.grammar.costs, hidden))
-        self._background(sound, searches.background)
-        return sound
+        first_pass = FirstPass(self.network, self.pause_phone, start, searched)
+        return OnlineFrameSearch(first_pass, endpointing, rate)
 
     def graph(self, space: SearchSpace) -> DiphoneGraph:
+        """The HMM decoding graph of a search space, built once."""
+
         def compute() -> DiphoneGraph:
             graph = expand(space.graph, self.trained_phone, self.network.inventory)
             graph.epsilon_cost[graph.epsilon_word > PAUSE] += self.settings["word_cost"]
@@ -152,7 +154,7 @@ class FrameSearchStage(Stage):
 
         def compute() -> Background:
             costs = self.frame_scores(sound).costs
-            silent = self.silence_costs(costs)
+            silent = self.network.inventory.silence_costs(costs)
             path = (found or search(self._phone_loop, beams, costs)).best_path()
             spoken = costs[np.arange(len(costs)), path.frame_unit] if path else silent
             cumulative = np.append(0, np.cumsum(spoken, dtype=float))

@@ -1,8 +1,8 @@
 """From labelled segments to a word lattice."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from functools import lru_cache, partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from compilers.archive import Table
 from compilers.graphs import PhoneGraph
 from compilers.phonology.lexicon_tables import lexicon_table
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from recognizer.decoders.diphone_graph import DiphoneGraph
 from recognizer.decoders.segment_search import (
@@ -27,40 +27,47 @@ from recognizer.lattices.words import WordEdge, WordLattice
 from recognizer.models.confusions import Confusions
 from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, SearchSpace
 from recognizer.pipeline.examples import Example
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import (
+    ACTIVE_PATHS,
+    BEAM,
+    LATTICE_SETTINGS,
+    Count,
+    Number,
+    TableName,
+)
+from recognizer.pipeline.stage import SegmentShape, Stage
 from recognizer.stages.lexicon_learning import learn_lexicon
 
 _RETRY_WIDENING = 4
-_LEVELS = 30
 
 
 class LexicalAccess(Stage):
     """A phone costs what its label does, or what the table says of all the segment's labels."""
 
     SETTINGS: ClassVar = {
-        "confusions": Setting(SettingType.TABLE, required=False),
-        "lexicon": Setting(SettingType.TABLE, required=False),
-        "levels": Setting(SettingType.COUNT, required=False, most=1000),
-        "variants": Setting(SettingType.COUNT, required=False),
-        "insertion": Setting(SettingType.NUMBER, required=False),
-        "deletion": Setting(SettingType.NUMBER, required=False),
-        "gemination": Setting(SettingType.NUMBER, required=False),
-        "most_phones": Setting(SettingType.COUNT, required=False, most=8),
-        "word_cost": Setting(SettingType.NUMBER, required=False),
-        "beam": Setting(SettingType.NUMBER, least=0),
-        "most_active": Setting(SettingType.COUNT),
-        "lattice_beam": Setting(SettingType.NUMBER, least=0),
-        "lattice_words": Setting(SettingType.COUNT),
+        "confusions": TableName("A table of how the segmenter labels each phone.", optional=True),
+        "lexicon": TableName("A lexicon to learn, in place of confusions.", optional=True),
+        "levels": Count("The most phones in a learned pronunciation.", default=30.0, most=1000),
+        "variants": Count("The most pronunciations learned for a word.", default=1.0),
+        "insertion": Number("Added when a phone runs on through a segment.", optional=True),
+        "deletion": Number("Added when a phone shares a segment.", optional=True),
+        "gemination": Number("Added to a deletion if the phone begins a word.", optional=True),
+        "most_phones": Count("How many phones may share a segment.", default=3.0, most=8),
+        "word_cost": Number("Added for each word: the word insertion penalty.", default=0.0),
+        "beam": Number("Paths this far behind at a boundary are dropped.", least=0, prunes=BEAM),
+        "most_active": Count("The most paths kept at a boundary.", prunes=ACTIVE_PATHS),
+        **LATTICE_SETTINGS,
     }
     NEEDS = ("segments",)
     MAKES = ("words",)
+    TRAINED = True
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
         phonology = program.phonology
         names = [phone.name for phone in phonology.phones]
         self._is_pause = np.isin(names, phonology.pause.phones if phonology.pause else ())
-        self._covers = lru_cache(maxsize=4)(self._covered_phones)
+        self._covers = lru_cache(maxsize=4)(partial(label_covers, phonology=phonology))
         self._confusions = None
         if {"confusions", "lexicon"} <= self.settings.keys():
             fix = "a learned lexicon already holds what its words were heard as; remove one"
@@ -68,6 +75,15 @@ class LexicalAccess(Stage):
         if "confusions" in self.settings:
             self._confusions = self.model("confusions", Confusions.from_table)
             self._probabilities = self._confusions.probabilities(names)
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        if self._confusions and given.labels != (fitted := self._confusions.labels):
+            raise self.unusable("confusions", f"it was fitted to the labels {' '.join(fitted)}")
+        needs_phones = not self._confusions or given.has_boundary_scores
+        if needs_phones and not self._covers(given.labels).any():
+            fix = "give this stage a table to learn them in: confusions = TABLE"
+            raise self.error("the segments' labels are neither phones nor classes", fix)
+        return given
 
     def run(self, analysis: Analysis) -> None:
         segments = analysis.segments
@@ -97,9 +113,9 @@ class LexicalAccess(Stage):
     def fit(
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
-        settings: Mapping[str, Any] = declaration.settings
+        settings = cls.with_defaults(declaration.settings)
         if "lexicon" in settings:
-            levels, variants = settings.get("levels", _LEVELS), settings.get("variants", 1)
+            levels, variants = settings["levels"], settings["variants"]
             entries = learn_lexicon(program, examples, int(levels), int(variants))
             return {"lexicon": lexicon_table(entries)}
         if "confusions" not in settings:
@@ -117,7 +133,7 @@ class LexicalAccess(Stage):
     def phone_costs(self, segments: SegmentLattice) -> PhoneCosts:
         """Without a table, a move is allowed only if its cost is set; but a pause may run on."""
         if self._confusions:
-            match, insertion, deletion = self._confused(segments, self._confusions)
+            match, insertion, deletion = self._confused(segments)
             unset = 0.0
         else:
             match = np.full((len(segments), len(self._is_pause)), np.inf)
@@ -130,27 +146,16 @@ class LexicalAccess(Stage):
             match,
             insertion,
             deletion + extra if extra < np.inf else None,
-            int(self.settings.get("most_phones", 3)),
+            int(self.settings["most_phones"]),
             self.settings.get("gemination", unset),
         )
 
-    def _confused(self, segments: SegmentLattice, confusions: Confusions) -> np.ndarray:
-        if segments.labels != confusions.labels:
-            raise self.unusable(
-                "confusions", f"it was fitted to the labels {' '.join(confusions.labels)}"
-            )
+    def _confused(self, segments: SegmentLattice) -> np.ndarray:
         least = np.nan_to_num(segments.cost.min(axis=1, keepdims=True), posinf=0)
         with np.errstate(divide="ignore"):
             return least - np.log(
                 np.exp(least - segments.cost) @ self._probabilities.swapaxes(1, 2)
             )
-
-    def _covered_phones(self, labels: tuple[str, ...]) -> np.ndarray:
-        covers = label_covers(labels, self.program.phonology)
-        if not covers.any():
-            fix = "give this stage a table to learn them in: confusions = TABLE"
-            raise self.error("the segments' labels are neither phones nor classes", fix)
-        return covers
 
     def _graph(self, space: SearchSpace, segments: SegmentLattice) -> DiphoneGraph:
         def compute() -> DiphoneGraph:
@@ -158,7 +163,7 @@ class LexicalAccess(Stage):
             if segments.boundary_scores:
                 label = self._covers(segments.labels).argmax(axis=0)
                 unit = segments.boundary_scores.unit[np.ix_(label, label)]
-            return segment_graph(self.phone_graph(space), self.settings.get("word_cost", 0), unit)
+            return segment_graph(self.phone_graph(space), self.settings["word_cost"], unit)
 
         scores = segments.boundary_scores
         return space.once((self, scores and (segments.labels, scores.unit.tobytes())), compute)

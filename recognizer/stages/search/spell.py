@@ -22,6 +22,7 @@ class Spell(Stage):
 
     NEEDS = ("segments",)
     MAKES = ("words",)
+    APPLIES = "spell"
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)

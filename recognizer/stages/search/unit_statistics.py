@@ -10,13 +10,14 @@ import numpy as np
 from compilers.archive import Table
 from compilers.graphs import NONE, PAUSE, PhoneGraph, pack_graph
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from corpora.transcripts import normalise
 from recognizer.decoders.word_arcs import word_arcs
 from recognizer.lattices.labels import by_phone
 from recognizer.pipeline.analysis import SearchSpace
 from recognizer.pipeline.examples import Example
+from recognizer.pipeline.settings import Number, TableName
 from recognizer.stages.lexicon_learning import single_words
 from recognizer.stages.search.lexical_access import LexicalAccess
 
@@ -29,9 +30,9 @@ class UnitStatistics(LexicalAccess):
 
     SETTINGS: ClassVar = {
         **LexicalAccess.SETTINGS,
-        "statistics": Setting(SettingType.TABLE),
-        "unseen": Setting(SettingType.NUMBER, least=1e-9),
-        "weight": Setting(SettingType.NUMBER, least=0),
+        "statistics": TableName("The table of counts."),
+        "unseen": Number("Added to every count.", least=1e-9),
+        "weight": Number("Scales the costs of the counts.", least=0),
     }
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:

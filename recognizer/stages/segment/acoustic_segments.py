@@ -6,24 +6,27 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.features.measurer import Track
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import TIME_DIGITS
 from recognizer.pipeline.analysis import NO_SPEECH, Analysis
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Duration, Number, Parameters
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class AcousticSegments(Stage):
     """Major boundaries cut the audio into blocks, inside which every two boundaries are joined."""
 
     SETTINGS: ClassVar = {
-        "change": Setting(SettingType.PARAMETERS),
-        "major": Setting(SettingType.NUMBER),
-        "minor": Setting(SettingType.NUMBER, least=0),
-        "shortest": Setting(SettingType.DURATION, most=1),
-        "longest": Setting(SettingType.DURATION, most=10),
+        "change": Parameters("The parameter, such as `norm(difference(cepstra))`."),
+        "major": Number("A peak above this, in the parameter's unit, is a major boundary."),
+        "minor": Number("A lower peak counts above this multiple of its block's mean.", least=0),
+        "shortest": Duration("The least time between boundaries; at least two frames.", most=1),
+        "longest": Duration(
+            "The longest segment, except between neighbouring boundaries.", most=10
+        ),
     }
     MAKES = ("segments",)
 
@@ -32,6 +35,13 @@ class AcousticSegments(Stage):
         if len(measurer_of(program).columns(self.settings["change"])) != 1:
             fix = "name one parameter with one column, such as norm(difference(cepstra))"
             raise self.error("the change must be one number for each frame", fix, "change")
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        settings = self.settings
+        joins_only_neighbours = (
+            settings["longest"] < 2 * settings["shortest"] or settings["major"] <= 0
+        )
+        return SegmentShape(self.program.phone_names, is_chain=joins_only_neighbours)
 
     def run(self, analysis: Analysis) -> None:
         duration = analysis.sound.audio.duration
@@ -42,7 +52,7 @@ class AcousticSegments(Stage):
         frames, is_major = self._boundaries(change)
         times = np.append(np.round(np.append(0, frames * change.step), TIME_DIGITS), duration)
         start, end = _joined(times, np.r_[True, is_major, True], self.settings["longest"])
-        labels = tuple(phone.name for phone in self.program.phonology.phones)
+        labels = self.program.phone_names
         cost = np.zeros((len(start), len(labels)))
         analysis.segments = SegmentLattice(times, start, end, labels, cost)
 

@@ -7,10 +7,10 @@ from typing import ClassVar
 
 import numpy as np
 
-from compilers.stages import Setting, SettingType
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import TIME_DIGITS, segment_spans
 from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.settings import Count, Duration, Phones
 from recognizer.stages.segment.lattice_rule import LatticeRule
 
 _Run = tuple[int, ...]  # segments, each beginning where the last ends
@@ -20,15 +20,16 @@ class Bridge(LatticeRule):
     """A bridge has the labels of all the segments under it, unless the rule gives it one."""
 
     SETTINGS: ClassVar = {
-        "first": Setting(SettingType.PHONES),
-        "then": Setting(SettingType.PHONES),
-        "most": Setting(SettingType.COUNT, required=False, least=2),
-        "longest": Setting(SettingType.DURATION, most=10),
+        "first": Phones("The classes of the first segment."),
+        "then": Phones("The classes of each segment after it."),
+        "most": Count("How many segments may be joined.", default=2.0, least=2),
+        "longest": Duration("The longest bridge.", most=10),
         **LatticeRule.SETTINGS,
     }
 
     def run(self, analysis: Analysis) -> None:
-        segments = self.lattice(analysis)
+        segments = analysis.segments
+        assert segments is not None
         start, end = segment_spans(segments)
         runs = list(self._runs(segments))
         spans = np.array([start[[run[0] for run in runs]], end[[run[-1] for run in runs]]])
@@ -56,7 +57,7 @@ class Bridge(LatticeRule):
                 if length <= self.settings["longest"] and (start, ends[segment]) not in seen:
                     seen.add((start, ends[segment]))
                     yield (*run, segment)
-                    if len(run) + 1 < self.settings.get("most", 2):
+                    if len(run) + 1 < self.settings["most"]:
                         runs.append((*run, segment))
 
 

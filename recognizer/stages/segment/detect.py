@@ -5,17 +5,20 @@ from typing import ClassVar
 import numpy as np
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.pipeline.analysis import NO_SPEECH, Analysis
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Parameters
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class Detect(Stage):
     """A segment's labels are the detectors that are on throughout it."""
 
-    SETTINGS: ClassVar = {"detectors": Setting(SettingType.PARAMETERS)}
+    SETTINGS: ClassVar = {
+        "detectors": Parameters("Parameters that are true or false at every frame."),
+    }
     MAKES = ("segments",)
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
@@ -27,6 +30,9 @@ class Detect(Stage):
             if not node.unit.truth or node.width > 1:
                 fix = "use a function such as high_regions, or a comparison"
                 raise self.error(f"'{name}' is not true or false at each frame", fix, "detectors")
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return SegmentShape(self.settings["detectors"])
 
     def run(self, analysis: Analysis) -> None:
         duration, names = analysis.sound.audio.duration, self.settings["detectors"]

@@ -1,6 +1,6 @@
 """What the acoustic-phonetic rules that add branches to a segment lattice have in common."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
@@ -12,51 +12,59 @@ from recognizer.lattices.labels import label_covers
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure, measurer_of
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Choice, Features, Phones
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LatticeRule(Stage):
     """One stage is one rule, so the pipeline gives their order."""
 
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
-        "label": Setting(SettingType.PHONES, required=False),
-        "where": Setting(SettingType.FEATURES, required=False),
-        "original": Setting(SettingType.CHOICE, required=False, choices=("keep", "delete")),
+        "label": Phones(
+            "The label of the new segments, in place of those of the old.", optional=True
+        ),
+        "where": Features(
+            "What must be true of the segment to split, or the whole bridge.", default=()
+        ),
+        "original": Choice(
+            "Whether the old segments stay, as another way through.",
+            choices=("keep", "delete"),
+            default="keep",
+        ),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
-        for name in self.settings.get("where", ()):
+        for name in self.settings["where"]:
             if not measurer_of(program).node(name).unit.truth:
                 fix = "compare a measurement, as in duration < 50 ms"
                 raise self.error(f"'{name}' is not true or false of a segment", fix, "where")
-        self.deletes = self.settings.get("original") == "delete"
+        self.deletes = self.settings["original"] == "delete"
 
-    def lattice(self, analysis: Analysis) -> SegmentLattice:
-        assert analysis.segments is not None
-        if analysis.segments.boundary_scores:
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        if given.has_boundary_scores:
             raise self.error("the boundaries have been scored already", "put this stage earlier")
-        return analysis.segments
+        for setting in self.settings:
+            is_phones = self.SETTINGS[setting].type is SettingType.PHONES
+            if is_phones and not self.named(given.labels, setting).any():
+                fix = f"name some of: {' '.join(given.labels)}"
+                raise self.error(f"'{setting}' covers none of the segments' labels", fix, setting)
+        return given._replace(is_chain=given.is_chain and self.deletes)
 
-    def labels(self, segments: SegmentLattice, setting: str) -> np.ndarray:
-        """Which of the lattice's labels stand only for phones that `setting` names."""
-        phonology = self.program.phonology
-        covers = label_covers(segments.labels, phonology)
-        others = [phone.name not in self.settings[setting] for phone in phonology.phones]
-        named = covers.any(axis=1) & ~covers[:, others].any(axis=1)
-        if not named.any():
-            fix = f"name some of: {' '.join(segments.labels)}"
-            raise self.error(f"'{setting}' covers none of the segments' labels", fix, setting)
-        return np.asarray(named)
+    def named(self, labels: Sequence[str], setting: str) -> np.ndarray:
+        """Which of the `labels` stand only for phones that `setting` names."""
+        covers = label_covers(labels, self.program.phonology)
+        others = [name not in self.settings[setting] for name in self.program.phone_names]
+        return np.asarray(covers.any(axis=1) & ~covers[:, others].any(axis=1))
 
     def has_label(self, segments: SegmentLattice, setting: str) -> np.ndarray:
-        return segments.cost[:, self.labels(segments, setting)].min(axis=1) < np.inf
+        return segments.cost[:, self.named(segments.labels, setting)].min(axis=1) < np.inf
 
     def holds(self, analysis: Analysis, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         measurements = measure(self.program, analysis.sound)
-        truths = measurements.features(self.settings.get("where", ()), start, end)
+        truths = measurements.features(self.settings["where"], start, end)
         return truths.min(axis=1, initial=1) > 0
 
     def with_branches(
@@ -64,7 +72,7 @@ class LatticeRule(Stage):
     ) -> SegmentLattice:
         """`spans` is (2, branches), in seconds. Segments with the same span pool their labels."""
         if "label" in self.settings:
-            cost = np.where(self.labels(segments, "label"), cost.min(axis=1)[:, None], np.inf)
+            cost = np.where(self.named(segments.labels, "label"), cost.min(axis=1)[:, None], np.inf)
         old = segments.times[np.array([segments.start, segments.end])[:, kept]]
         times, boundary = np.unique(np.hstack([old, spans]), return_inverse=True)
         codes, row = np.unique([len(times), 1] @ boundary.reshape(2, -1), return_inverse=True)

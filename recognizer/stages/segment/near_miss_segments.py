@@ -4,14 +4,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from compilers.stages import Setting, SettingType
+from compilers.stages import PruningRole
 from recognizer.lattices.paths import cost_through
 from recognizer.lattices.pauses import with_pauses_joined
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import phone_spans
 from recognizer.lattices.words import WordLattice
 from recognizer.pipeline.analysis import Analysis
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Number
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 _TIE = 1e-6  # costs closer than this differ only by rounding
 
@@ -20,12 +21,24 @@ class NearMissSegments(Stage):
     """Segments are dense where the first pass was in doubt, and each lies on a whole sentence."""
 
     SETTINGS: ClassVar = {
-        "density": Setting(SettingType.NUMBER, least=0),
-        "weight": Setting(SettingType.NUMBER, required=False, least=0),
-        "other_phones": Setting(SettingType.NUMBER, required=False, least=0),
+        "density": Number(
+            "The most segments a second. The best sentence is always kept.",
+            least=0,
+            prunes=PruningRole("other", widest=500, lossless=2000),
+        ),
+        "weight": Number(
+            "The share of its first-pass cost that a phone keeps.", default=0.0, least=0
+        ),
+        "other_phones": Number(
+            "The extra cost of a phone that was not proposed.", default=0.0, least=0
+        ),
     }
     NEEDS = ("words",)
-    MAKES = ("segments",)
+    MAKES = ("segments", "words")  # the same words, with each run of pauses joined
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        # Nobody speaks so slowly that this leaves room for more than the best sentence.
+        return SegmentShape(self.program.phone_names, is_chain=self.settings["density"] <= 1)
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.words is not None
@@ -36,12 +49,12 @@ class NearMissSegments(Stage):
             return
         times, boundary = np.unique(np.array(phone_spans(words))[:, phones], return_inverse=True)
         (start, end), segment = np.unique(boundary.reshape(2, -1), axis=1, return_inverse=True)
-        labels = tuple(phone.name for phone in self.program.phonology.phones)
+        labels = self.program.phone_names
         cost = np.full((len(start), len(labels)), np.inf)
         against = sum(evidence.cost[phones] for evidence in words.evidence)
-        carried = self.settings.get("weight", 0) * against
+        carried = self.settings["weight"] * against
         np.minimum.at(cost, (segment.ravel(), words.phone[phones]), carried)
-        other = cost.min(axis=1, keepdims=True) + self.settings.get("other_phones", 0)
+        other = cost.min(axis=1, keepdims=True) + self.settings["other_phones"]
         cost = np.where(np.isfinite(cost), cost, other)
         analysis.segments = SegmentLattice(times, start, end, labels, cost)
 

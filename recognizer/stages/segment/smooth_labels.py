@@ -1,34 +1,37 @@
 """From labelled frames to segments about as long as phones (Everson, section 4.2.2.3)."""
 
+import math
 from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
 
-from compilers.stages import Setting, SettingType
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import TIME_DIGITS
 from recognizer.pipeline.analysis import Analysis
-from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.settings import Duration
+from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class SmoothLabels(Stage):
     """Equal neighbours are joined, short runs are given to their neighbours, long ones are cut."""
 
     SETTINGS: ClassVar = {
-        "shortest": Setting(SettingType.DURATION, most=1),
-        "longest": Setting(SettingType.DURATION, required=False, least=0.001),
+        "shortest": Duration("A shorter run is shared between its neighbours.", most=1),
+        "longest": Duration("A longer run is cut.", default=math.inf, least=0.001),
     }
     NEEDS = ("segments",)
     MAKES = ("segments",)
+    NEEDS_CHAIN = True
+
+    def segments_after(self, given: SegmentShape) -> SegmentShape:
+        return SegmentShape(given.labels)
 
     def run(self, analysis: Analysis) -> None:
         segments = analysis.segments
         assert segments is not None
-        if not segments.is_chain:
-            raise self.error("this stage needs one segmentation, not overlapping segments")
-        segments = _without_short_runs(segments.merged(), self.settings["shortest"])
-        longest = self.settings.get("longest", np.inf)
+        segments = _without_short_runs(segments.as_chain().merged(), self.settings["shortest"])
+        longest = self.settings["longest"]
         starts = [_pieces(start, end, longest) for start, end in pairwise(segments.times.tolist())]
         cost = np.repeat(segments.cost, list(map(len, starts)), axis=0)
         times = np.concatenate([*starts, segments.times[-1:]])

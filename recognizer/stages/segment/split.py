@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from compilers.program import Program
-from compilers.stages import Setting, SettingType, StageDeclaration
+from compilers.stages import StageDeclaration
 from recognizer.lattices.spans import TIME_DIGITS, segment_spans
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure, measurer_of
+from recognizer.pipeline.settings import Duration, Number, Parameters, Phones
 from recognizer.stages.segment.lattice_rule import LatticeRule
 
 
@@ -17,10 +18,10 @@ class Split(LatticeRule):
     """The highest peaks are taken first, and none that would leave too short a piece."""
 
     SETTINGS: ClassVar = {
-        "within": Setting(SettingType.PHONES),
-        "at": Setting(SettingType.PARAMETERS),
-        "above": Setting(SettingType.NUMBER),
-        "shortest": Setting(SettingType.DURATION, least=0.001),
+        "within": Phones("The classes whose segments are cut."),
+        "at": Parameters("The parameter whose peaks are the cuts."),
+        "above": Number("The value that a peak must pass, in the parameter's unit."),
+        "shortest": Duration("No cut leaves a shorter piece.", least=0.001),
         **LatticeRule.SETTINGS,
     }
 
@@ -31,7 +32,8 @@ class Split(LatticeRule):
             raise self.error("'at' must be one number for each frame", fix, "at")
 
     def run(self, analysis: Analysis) -> None:
-        segments = self.lattice(analysis)
+        segments = analysis.segments
+        assert segments is not None
         start, end = segment_spans(segments)
         peaks = self._peaks(analysis)
         chosen = self.has_label(segments, "within") & self.holds(analysis, start, end)

@@ -10,11 +10,11 @@ from compilers.grammar.meaning import WILDCARD_TEXT
 from compilers.graphs import RESERVED_WORDS, WILDCARD
 from compilers.phonology.declarations import Entry
 from corpora.audio import Audio, Seconds
-from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.pipeline.alignment import force_align
+from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.runner import Pipeline
 from recognizer.results import Phone, Word, timed_words
 from recognizer.workbench.align.repairs import Tolerance, transcript_space
-from recognizer.workbench.common.forcing import run_leniently, widened
 
 _WINDOW: Seconds = 20.0
 _LAST_WINDOW: Seconds = 30.0  # at most; it is longer so that none is left very short
@@ -23,8 +23,6 @@ _MARGIN: Seconds = 0.25  # of a pause, kept on each side of a cut
 _WORDS_A_WINDOW = 130  # more than fast speech holds, to leave room for words that are not said
 _BEAM = 25.0  # besides the cost of two repairs
 _BEAM_WITHOUT_REPAIRS = 200.0
-_WIDENINGS = (1, 4, 16)  # each is tried if the one before finds nothing
-_MOST_ACTIVE = 4000
 
 
 class Stretch(NamedTuple):
@@ -74,7 +72,10 @@ def _search_window(
 ) -> list[Stretch] | None:
     def search(tolerance: Tolerance | None) -> Analysis | None:
         space = transcript_space(entries, pipeline.program.phonology, tolerance, must_end)
-        return _decided(pipeline, sound, space, tolerance)
+        beam = _BEAM + 2 * tolerance.edit_cost if tolerance else _BEAM_WITHOUT_REPAIRS
+        # A broken constraint counts against a path, but is no reason to doubt the transcript.
+        penalty = tolerance.accent if tolerance else 0.0
+        return force_align(pipeline.stages, sound, space, beam=beam, penalty=penalty)
 
     analysis = search(None)
     if tolerance and (analysis is None or _is_doubtful(analysis, tolerance)):
@@ -92,19 +93,6 @@ def _search_window(
             best.path.words, timed_words(best, analysis, pipeline.program), strict=True
         )
     ]
-
-
-def _decided(
-    pipeline: Pipeline, sound: Sound, space: SearchSpace, tolerance: Tolerance | None
-) -> Analysis | None:
-    # A broken constraint counts against a path, but is no reason to doubt the transcript.
-    penalty = tolerance.accent if tolerance else 0.0
-    beam = _BEAM + 2 * tolerance.edit_cost if tolerance else _BEAM_WITHOUT_REPAIRS
-    for factor in _WIDENINGS:
-        wide = widened(pipeline, {"beam": factor * beam, "most_active": factor * _MOST_ACTIVE})
-        if (analysis := run_leniently(wide, sound, space, penalty)).hypotheses:
-            return analysis
-    return None
 
 
 def _is_doubtful(analysis: Analysis, tolerance: Tolerance) -> bool:

@@ -18,7 +18,7 @@ from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.runner import Pipeline
 from recognizer.progress import Progress
 from recognizer.results import result_of
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Place
 from recognizer.workbench.diff.decoding import answer
 from recognizer.workbench.diff.edits import Edits
@@ -144,7 +144,7 @@ class _Search:
 
     def _build(self, chosen: frozenset[Edit]) -> Pipeline | None:
         try:
-            return Pipeline(build_program(self.edits.applied(chosen), SIGNATURES, Report()), KINDS)
+            return Pipeline(build_program(self.edits.applied(chosen), KINDS, Report()), KINDS)
         except SpecError:
             return None
 

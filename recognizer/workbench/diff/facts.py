@@ -17,7 +17,7 @@ from compilers.features.check import resolve_definitions
 from compilers.phonology.declarations import Entry, Filler, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Notation, expression_text, quoted
 from recognizer.workbench.diff.content import content, fields
 
@@ -208,7 +208,7 @@ class _Reader:
         for stage in stages:
             ranks[stage.kind] += 1
             for name, value in stage.settings.items():
-                meaning, text = self._setting(value, SIGNATURES[stage.kind][name].type)
+                meaning, text = self._setting(value, KINDS[stage.kind].SETTINGS[name].type)
                 key = stage.kind, ranks[stage.kind], name
                 yield Fact(
                     "setting", f"{stage.name}.{name}", meaning, text, stage.setting_at[name], key

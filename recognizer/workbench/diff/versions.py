@@ -22,7 +22,7 @@ from compilers.program_file import is_compiled, unpack_program
 from recognizer.api import Recognizer, SpecSource, pipeline_of
 from recognizer.pipeline.runner import Pipeline
 from recognizer.programs import is_compiled_file, open_program
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Place, place
 from recognizer.workbench.diff.revisions import Revision, find_in_git
 
@@ -57,7 +57,7 @@ class Version:
 
     def _open_revision(self, revision: Revision, path: Path) -> None:
         if is_compiled(content := revision.read(path)):
-            self._compiled = unpack_program(content, self.name, SIGNATURES)
+            self._compiled = unpack_program(content, self.name, KINDS)
         else:
             self._revision, self._path = revision, path
 
@@ -109,7 +109,7 @@ class Version:
         assert self.source is not None
         everything, _, root, report = self.source
         with self._errors_placed():
-            return build_program(declarations or everything, SIGNATURES, report, root=root)
+            return build_program(declarations or everything, KINDS, report, root=root)
 
     @contextlib.contextmanager
     def _errors_placed(self) -> Iterator[None]:

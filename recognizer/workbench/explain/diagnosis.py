@@ -1,7 +1,8 @@
 """Why an expected text is not the result. The first cause in the pipeline's order is the one."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,8 +12,9 @@ from compilers.grammar.text import TextMatch, match_text
 from compilers.program import Program
 from corpora.transcripts import normalise
 from recognizer.lattices.words import WordLattice
-from recognizer.pipeline.analysis import NO_SPEECH, POOR_FIT
-from recognizer.workbench.common.forcing import Limits, limits_of, softened, with_limits
+from recognizer.pipeline.analysis import NO_SPEECH, POOR_FIT, Analysis
+from recognizer.pipeline.pruning import pruning_roles
+from recognizer.pipeline.runner import run_stages
 from recognizer.workbench.explain.contest import contest_of
 from recognizer.workbench.explain.findings import (
     Departure,
@@ -30,16 +32,6 @@ TIE = 1e-3  # costs closer than this differ only by rounding
 
 _ANY_SPEECH = "\u2588"  # no word is spelled so, and so only a wildcard takes it
 _MOST_ALLOWED = 50
-# The settings that prune, and the most to which each is raised in looking for a remedy.
-_WIDEST = {
-    "beam": 300.0,
-    "most_active": 30_000.0,
-    "lattice_beam": 50.0,
-    "lattice_words": 3000.0,
-    "density": 500.0,
-    "seeds": 200.0,
-    "effort": 200.0,
-}
 _FACTORS = (2, 4, 8, 16, 32, 300)
 
 
@@ -64,7 +56,7 @@ def refusal_of(trace: Trace) -> Refused | None:
     stage = (stages[0] if stages else trace.steps[-1].stage).declaration
     at, margin = stage.at, None
     threshold = stage.settings.get("threshold")
-    if refusal.reason == POOR_FIT and isinstance(threshold, int | float):
+    if refusal.reason == POOR_FIT and trace.analysis.hypotheses and isinstance(threshold, float):
         at = stage.setting_at.get("threshold", at)
         margin = threshold - trace.analysis.hypotheses[0].fit
     return Refused(refusal.reason, refusal.detail, stage.name, at.file, at.line, margin)
@@ -140,7 +132,7 @@ def _removals(
     """What the constraints hold against its best path, in the last lattice that has one."""
     for lattice in filter(None, reversed(lattices)):
         objectors = lattice.evidence if by_any_stage else program.constraints
-        if edges := sentence_path(softened(lattice, objectors, 0.0), sentence):
+        if edges := sentence_path(lattice.softened(objectors, 0.0), sentence):
             return tuple(each for edge in edges for each in _broken(lattice, edge, program))
     return ()
 
@@ -169,7 +161,7 @@ def _fault(constraint: Constraint | None, duration: float) -> str:
 
 def _dropped_by(trace: Trace, sentence: Sentence) -> str:
     """The first stage to leave words without it, or else the search that lost its best timing."""
-    searches = [each for each in trace.steps if "words" in each.stage.MAKES]
+    searches = [each for each in trace.steps if each.stage.is_search()]
     later = trace.steps[trace.steps.index(searches[0]) :]
     lost = (each for each in later if not sentence_path(each.after.words, sentence))
     return next(lost, searches[0]).stage.declaration.name
@@ -178,13 +170,24 @@ def _dropped_by(trace: Trace, sentence: Sentence) -> str:
 def _remedy(trace: Trace, sentence: Sentence) -> tuple[Widening, ...]:
     """Widen everything until the sentence wins, and then put back what was not needed."""
 
-    def wins(limits: Limits) -> bool:
-        found = with_limits(trace.pipeline, limits).run(trace.analysis.sound).hypotheses
+    stages, sound = trace.pipeline.stages, trace.analysis.sound
+
+    def wins(values: Mapping[tuple[str, str], float]) -> bool:
+        changes: dict[str, dict[str, float]] = defaultdict(dict)
+        for (stage_name, setting), value in values.items():
+            changes[stage_name][setting] = value
+        changed = [stage.with_settings(changes[stage.declaration.name]) for stage in stages]
+        found = run_stages(changed, Analysis(sound, trace.pipeline.space.fresh())).hypotheses
         return bool(found) and found[0].path.words == sentence
 
-    now = limits_of(trace.pipeline, _WIDEST)
+    now, widest = {}, {}  # by the names of a stage and of its setting
+    for stage in stages:
+        for name, role in pruning_roles(stage).items():
+            if stage.settings[name] < role.widest:
+                key = stage.declaration.name, name
+                now[key], widest[key] = stage.settings[name], float(role.widest)
     for factor in _FACTORS:
-        wide = {key: min(factor * max(value, 1), _WIDEST[key[1]]) for key, value in now.items()}
+        wide = {key: min(factor * max(value, 1), widest[key]) for key, value in now.items()}
         if wins(wide):
             for key in reversed(now):
                 if wins(fewer := {other: wide[other] for other in wide if other != key}):

@@ -11,12 +11,9 @@ import numpy as np
 from compilers.graphs import NONE, PAUSE, PhoneGraph, arc_sources, pack_graph
 from recognizer.lattices.words import Evidence, WordLattice
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
-from recognizer.pipeline.runner import Pipeline
-from recognizer.workbench.common.forcing import softened, widened
+from recognizer.pipeline.pruning import widened
+from recognizer.pipeline.runner import Pipeline, run_stages
 from recognizer.workbench.explain.readings import Sentence
-
-# Settings that prune, at values that leave one sentence alone.
-_UNPRUNED = {"beam": 2000.0, "most_active": 20_000.0, "density": 2000.0, "effort": 200.0}
 
 
 def grafted_lattices(
@@ -25,18 +22,17 @@ def grafted_lattices(
     """The word lattice after each stage, had no search dropped `sentence`."""
     alone = SearchSpace(pipeline.space.words, only_sentence(pipeline.space.graph, sentence))
     both, lattices = Analysis(sound, pipeline.space), []
-    for stage, wide in zip(pipeline.stages, widened(pipeline, _UNPRUNED).stages, strict=True):
-        if not all(getattr(both, product) for product in stage.NEEDS):
+    unpruned = widened(pipeline.stages, lambda role: role.lossless)
+    for stage, wide in zip(pipeline.stages, unpruned, strict=True):
+        if not both.has(stage.NEEDS):
             continue
-        if "words" in stage.MAKES:
-            forced = replace(both, space=alone)
-            wide.run(forced)
-            stage.run(both)
-            both.words = _joined(both.words, forced.words)
+        if stage.is_search():
+            forced = run_stages([wide], replace(both, space=alone))
+            both.words = _joined(run_stages([stage], both).words, forced.words)
         else:
-            wide.run(both)
+            run_stages([wide], both)
         if both.words and not constrained:
-            both.words = softened(both.words, pipeline.program.constraints, 0.0)
+            both.words = both.words.softened(pipeline.program.constraints, 0.0)
         lattices.append(both.words)
     return lattices
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, Sound
-from recognizer.pipeline.runner import Pipeline
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.runner import Pipeline, concluded, steps
 from recognizer.pipeline.stage import Stage
 from recognizer.stages.registry import KINDS
 from recognizer.workbench.explain.readings import Reading, Sentence, reading_of
@@ -38,9 +38,7 @@ class Trace:
 
 def trace_of(pipeline: Pipeline, sound: Sound) -> Trace:
     analysis = Analysis(sound, pipeline.space)
-    steps = tuple(Step(stage, replace(analysis)) for stage in pipeline.steps(analysis))
-    if not analysis.hypotheses:
-        analysis.refuse(NO_SENTENCE, "no whole sentence was left in the lattice")
+    taken = tuple(Step(stage, replace(analysis)) for stage in steps(pipeline.stages, analysis))
     if analysis.space is not pipeline.space:  # a stage wrote words of its own
         pipeline = Pipeline(structs.replace(pipeline.program, words=analysis.space.words), KINDS)
-    return Trace(pipeline, steps, analysis)
+    return Trace(pipeline, taken, concluded(analysis))

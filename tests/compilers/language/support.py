@@ -1,6 +1,7 @@
 """Compiling from files held in memory, with a small pipeline in place of the engine's."""
 
 from pathlib import Path
+from typing import ClassVar
 
 import pytest
 
@@ -9,19 +10,22 @@ from compilers.diagnostics import Report, SpecError
 from compilers.grammar.meaning import interpret
 from compilers.language.files import LIBRARY, read_file
 from compilers.language.loader import load_spec
-from compilers.stages import Setting, SettingType
+from compilers.stages import Setting, SettingType, StageSignature
 
 FOLDER = Path("/project").resolve()
-SIGNATURES = {
-    "search": {
-        "beam": Setting(SettingType.NUMBER, least=0, most=100),
+
+
+class Search(StageSignature):
+    SETTINGS: ClassVar = {
+        "beam": Setting(SettingType.NUMBER, "", least=0, most=100),
         **{
-            each.name.lower(): Setting(each, required=False, choices=("fast", "exact"))
+            each.name.lower(): Setting(each, "", optional=True, choices=("fast", "exact"))
             for each in SettingType
         },
-    },
-    "choose": {},
-}
+    }
+
+
+SIGNATURES = {"search": Search, "choose": StageSignature}
 PIPELINE = b"stage first = search(beam = 14)\nstage last = choose\npipeline first, last\n"
 
 

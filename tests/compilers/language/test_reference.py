@@ -9,7 +9,7 @@ from compilers.compile import compile_spec
 from compilers.diagnostics import SpecError
 from compilers.language.files import LIBRARY
 from compilers.language.usage import STATEMENTS
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 from tests.compilers.language.support import assert_expectations_hold
 
 PAGE = (LIBRARY.parent / "docs" / "language.md").read_text(encoding="utf-8")
@@ -25,7 +25,7 @@ def compile_example(tmp_path, monkeypatch):
     def compile_text(text):
         for name, content in (NAMED | {"main.spec": text}).items():
             Path(name).write_text(content, encoding="utf-8")
-        return compile_spec("main.spec", SIGNATURES, require_tables=False)
+        return compile_spec("main.spec", KINDS, require_tables=False)
 
     return compile_text
 
@@ -33,7 +33,10 @@ def compile_example(tmp_path, monkeypatch):
 @pytest.mark.parametrize("text", SPECS, ids=range(len(SPECS)))
 def test_an_example_compiles_and_meets_its_expectations(text, compile_example):
     program = compile_example(f"use english\n{text}")
-    assert not program.warnings
+    # The English pipeline has no stage for these two kinds of rule, and the author is told so.
+    is_unread = bool(program.productions or program.phonology.spell_rules)
+    assert bool(program.warnings) == is_unread
+    assert all(each.message.startswith("no stage ") for each in program.warnings)
     assert_expectations_hold(program)
 
 

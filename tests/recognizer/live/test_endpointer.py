@@ -1,44 +1,47 @@
 """The endpointing rules, on evidence that is scripted or comes from levels alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from recognizer.live.endpointer import Endpointer
-from recognizer.live.energy_vad import EnergyEar
-from recognizer.live.vad import Progress
-from recognizer.stages.endpoint import Endpointing
+from recognizer.live.energy_vad import EnergyVad
+from recognizer.pipeline.online import PartialResult
+from recognizer.stages.endpoint import endpointing_of
 from tests.recognizer.live.support import RATE, hiss, silence
 
 QUIET, FAINT, CLEAR = 0, 1.5, 3
-SETTINGS = Endpointing(pause=0.8, unfinished_pause=2, longest=20, smoothing=0.01, step=0.01)
+DEFAULTS = endpointing_of(None)
+SETTINGS = replace(DEFAULTS, pause=0.8, unfinished_pause=2, longest=20, smoothing=0.01, step=0.01)
 
 
-class ScriptedEar:
+class ScriptedDecoder:
     """Its samples are the evidence itself, a frame each."""
 
-    frame_seconds, faint, clear, look_ahead = 0.01, 1, 2, 45
+    frame_seconds, faint, clear, delay = 0.01, 1, 2, 45
 
-    def __init__(self, progress):
-        self.progress, self.unsettled = progress, np.empty(0)
+    def __init__(self, partial):
+        self.partial, self.unsettled = partial, np.empty(0)
 
-    def hear(self, samples, is_last):
+    def accept(self, samples, is_last):
         held = np.append(self.unsettled, samples)
-        settled, self.unsettled = np.split(held, [max(0, len(held) - self.look_ahead)])
+        settled, self.unsettled = np.split(held, [max(0, len(held) - self.delay)])
         return settled
 
-    def guess(self):
+    def look_ahead(self):
         return self.unsettled
 
-    def rest(self, frame):
+    def discard_before(self, frame):
         pass
 
-    def follow(self, first):
-        return self.progress
+    def decode(self, first):
+        return self.partial
 
 
-def endpoint(*script, **progress):
+def endpoint(*script, **partial):
     """The time at which the first utterance is known to have ended."""
-    endpointer = Endpointer(ScriptedEar(Progress(**progress)), SETTINGS)
+    endpointer = Endpointer(ScriptedDecoder(PartialResult(**partial)), SETTINGS)
     evidence = np.concatenate([np.full(round(100 * length), level) for level, length in script])
     ends = (frame + 1 for frame, each in enumerate(evidence) if endpointer.hear(np.array([each])))
     return next((frame / 100 for frame in ends), None)
@@ -75,7 +78,7 @@ def test_endless_speech_is_cut_at_the_longest_or_at_a_short_pause_before_it():
 
 
 def by_energy(samples):
-    endpointer = Endpointer(EnergyEar(Endpointing(), RATE), Endpointing())
+    endpointer = Endpointer(EnergyVad(DEFAULTS, RATE), DEFAULTS)
     for block in np.array_split(samples, len(samples) // 2560):
         if endpointer.hear(block):
             return endpointer.first * 0.02, endpointer.settled * 0.02

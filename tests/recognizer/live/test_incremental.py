@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from corpora.errors import AudioError
 from recognizer.features.log_mel import FeatureStream, FrontEnd
-from recognizer.live.buffer import Tape
 from recognizer.live.pcm import Blocks
 from recognizer.models.frame_network import Description, FrameNetwork, ScoreStream, Shape
+from recognizer.pipeline.buffer import RollingBuffer
 
 CUTS = st.lists(st.floats(0, 1), max_size=8).map(sorted)
 
@@ -56,12 +56,12 @@ def test_scores_in_parts_are_those_of_the_whole_even_if_a_copy_is_ended(frames, 
 
 
 @given(CUTS, st.integers(0, 50), st.integers(0, 50))
-def test_a_tape_keeps_its_numbering(cuts, first, count):
-    rows, tape = np.arange(50, dtype=np.float32), Tape()
+def test_a_buffer_keeps_its_numbering(cuts, first, count):
+    rows, buffer = np.arange(50, dtype=np.float32), RollingBuffer()
     for part in parts(rows, cuts):
-        tape.append(part)
-    tape.drop_before(first)
-    assert tape.read(first, first + count).tolist() == rows[first : first + count].tolist()
+        buffer.append(part)
+    buffer.drop_before(first)
+    assert buffer.read(first, first + count).tolist() == rows[first : first + count].tolist()
 
 
 def mono(chunks, channels=1, width=2):

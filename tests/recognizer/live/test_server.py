@@ -218,13 +218,13 @@ def test_edits_are_followed_and_a_bad_one_leaves_the_old_spec(against, spoken, t
 def test_a_compiled_file_is_watched_too(lights, tmp_path):
     lights.save(tmp_path / "lights.rec")
     watched = WatchedSpec(tmp_path / "lights.rec")
-    serving = watched.recognizer
+    serving = watched.pipeline
     assert not watched.has_changed()
     (tmp_path / "lights.rec").write_bytes(b"half a copy")
     assert watched.has_changed()
     with pytest.raises(SpecError):
         watched.reload()
-    assert watched.recognizer is serving
+    assert watched.pipeline is serving
     assert not watched.has_changed()
 
 

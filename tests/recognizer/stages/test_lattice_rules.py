@@ -12,7 +12,9 @@ from corpora.audio import Audio
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import PhoneSpan, WordEdge
 from recognizer.pipeline.analysis import Analysis, Sound
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.pipeline.runner import run_stages
+from recognizer.pipeline.stage import SegmentShape
+from recognizer.stages.registry import KINDS
 
 LABELS = "hiss", "hum"
 SPEC = """
@@ -41,16 +43,18 @@ def program_of(tmp_path):
         stages = "".join(f"stage s{n} = {rule}\n" for n, rule in enumerate(rules))
         order = ", ".join(f"s{n}" for n in range(len(rules)))
         (tmp_path / "a.spec").write_text(f"{SPEC}{stages}pipeline {order}")
-        return compile_spec(tmp_path / "a.spec", SIGNATURES, require_tables=False)
+        return compile_spec(tmp_path / "a.spec", KINDS, require_tables=False)
 
     return compiled
 
 
 def applied(program, segments):
     analysis = Analysis(SOUND, None, segments=segments)
-    for each in program.pipeline:
-        KINDS[each.kind](each, program).run(analysis)
-    return analysis.segments
+    shape = SegmentShape(segments.labels, segments.is_chain, bool(segments.boundary_scores))
+    stages = [KINDS[each.kind](each, program) for each in program.pipeline]
+    for stage in stages:
+        shape = stage.segments_after(shape)
+    return run_stages(stages, analysis).segments
 
 
 def listed(segments):

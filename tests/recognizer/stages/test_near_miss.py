@@ -24,7 +24,7 @@ from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
 from recognizer.pipeline.runner import Pipeline
 from recognizer.pipeline.transcripts import Transcripts
 from recognizer.stages.label.unit_stage import Spoken
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS
 from tests.recognizer.lattices.test_near_misses import paths_through
 
 SPEC = """use english
@@ -40,7 +40,7 @@ def program(tmp_path_factory):
     spec = tmp_path_factory.mktemp("near-miss") / "all.spec"
     stages = "segmenter, acoustic_segmenter, segment_scores, boundary_scores, rescoring"
     spec.write_text(f"{SPEC.partition('pipeline')[0]}pipeline {stages}, segment_search")
-    return compile_spec(spec, SIGNATURES)
+    return compile_spec(spec, KINDS)
 
 
 def stage(program, name, **settings):
@@ -146,7 +146,7 @@ SPOKEN = Spoken(["N", "OW"], np.array([0, 0.2, 0.6]))
 
 
 def test_what_is_off_the_spoken_path_trains_the_near_miss_units():
-    tokens = KINDS["segment_units"].tokens({"states": 2}, LATTICE, SPOKEN)
+    tokens = KINDS["segment_units"].tokens({"states": 2, "assign_at": 0.5}, LATTICE, SPOKEN)
     assert [(*span, units[-1]) for *span, units in zip(*tokens.spans, tokens.trains, strict=True)][
         2:
     ] == [
@@ -246,7 +246,7 @@ def test_a_spec_fits_its_own_units_and_aligns_with_them(tmp_path, speech):
         recognizer.train(spec, manifest(tmp_path / "one.jsonl", [replace(recordings[0], text="")]))
     written = recognizer.train(spec, manifest(tmp_path / "few.jsonl", recordings))
     assert sorted(path.name for path in written) == ["b.table", "s.table"]
-    program = compile_spec(spec, SIGNATURES)
+    program = compile_spec(spec, KINDS)
     space = Transcripts(program).space(recordings[0].text, "first")
     best = Pipeline(program, KINDS).run(Sound(recordings[0].read()), space).hypotheses[0]
     assert " ".join(space.words[word] for word in best.path.words) == recordings[0].text

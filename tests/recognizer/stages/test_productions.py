@@ -3,7 +3,7 @@ import pytest
 
 from compilers.diagnostics import SpecError
 from compilers.program_file import pack_program, unpack_program
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 from tests.recognizer.stages.toy_language import compiled, run, tones
 
 PLAIN = "production low = is_low -> LO\nproduction high = is_high -> HI\n"
@@ -12,7 +12,7 @@ LO, HI, GAP = 300, 3000, 0
 
 def labelled(folder, rules, *parts):
     program = compiled(folder, f"{rules}\npipeline regions, rules")
-    program = unpack_program(pack_program(program), "toy", SIGNATURES)
+    program = unpack_program(pack_program(program), "toy", KINDS)
     segments = run(program, tones(*parts)).segments
     names = ["/".join(np.compress(np.isfinite(row), segments.labels)) for row in segments.cost]
     return names, segments.times

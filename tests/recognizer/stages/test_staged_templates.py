@@ -14,7 +14,7 @@ from recognizer.models.templates import Templates
 from recognizer.pipeline.analysis import Analysis, SearchSpace
 from recognizer.pipeline.transcripts import Transcripts
 from recognizer.stages.label.steady_states import steady_states
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.stages.registry import KINDS
 
 SMALL = """phones A N T SIL
 pause SIL
@@ -33,7 +33,7 @@ LABELS = ("A", "N", "T", "SIL")
 def small(tmp_path):
     def compiled(lines=""):
         (tmp_path / "a.spec").write_text(SMALL + lines)
-        return compile_spec(tmp_path / "a.spec", SIGNATURES)
+        return compile_spec(tmp_path / "a.spec", KINDS)
 
     return compiled
 

@@ -12,7 +12,7 @@ from recognizer.decoders.dtw import least_distance
 from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.models.synthesizer import Targets
 from recognizer.pipeline.analysis import Analysis, Sound
-from recognizer.stages.registry import SIGNATURES
+from recognizer.stages.registry import KINDS
 from recognizer.stages.rescore.synthesis import Synthesis
 
 TARGETS = """phone,ms,glide,source,F1,B1,F2,B2
@@ -35,7 +35,7 @@ def stage_of(tmp_path):
     def built(extra="", targets=TARGETS):
         (tmp_path / "a.spec").write_text(SPEC + extra)
         (tmp_path / "targets.csv").write_text(targets)
-        program = compile_spec(tmp_path / "a.spec", SIGNATURES)
+        program = compile_spec(tmp_path / "a.spec", KINDS)
         return Synthesis(program.pipeline[0], program)
 
     return built

@@ -5,7 +5,9 @@ import numpy as np
 from compilers.compile import compile_spec
 from corpora.audio import Audio
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
-from recognizer.stages.registry import KINDS, SIGNATURES
+from recognizer.pipeline.order import check_segments
+from recognizer.pipeline.runner import run_stages
+from recognizer.stages.registry import KINDS
 
 RATE = 16000
 LANGUAGE = """
@@ -25,7 +27,7 @@ stage checks = constrain()
 
 def compiled(folder, text):
     (folder / "toy.spec").write_text(LANGUAGE + text, encoding="utf-8")
-    return compile_spec(folder / "toy.spec", SIGNATURES, require_tables=False)
+    return compile_spec(folder / "toy.spec", KINDS, require_tables=False)
 
 
 def tones(*parts):
@@ -36,6 +38,7 @@ def tones(*parts):
 
 def run(program, sound, **products):
     analysis = Analysis(sound, SearchSpace(program.words, program.phone_graph), **products)
-    for each in program.pipeline:
-        KINDS[each.kind](each, program).run(analysis)
-    return analysis
+    stages = [KINDS[each.kind](each, program) for each in program.pipeline]
+    if not products:
+        check_segments(stages)
+    return run_stages(stages, analysis)

@@ -7,7 +7,7 @@ import pytest
 import recognizer
 from compilers.language.files import LIBRARY
 from recognizer import CorpusError, SpecError
-from recognizer.training.alignment import Aligner
+from recognizer.training.references import ReferenceAligner
 
 SAID = ["one two three", "four five six", "seven eight nine", "nine one five two", "six four two"]
 SPEC = """use digits
@@ -62,7 +62,7 @@ def test_a_verifier_is_fitted_after_the_english_first_pass(spec, corpus, say, tm
 
 
 def test_fitting_to_the_pipelines_own_boundaries_borrows_no_aligner(spec, corpus, monkeypatch):
-    monkeypatch.delattr(Aligner, "align")
+    monkeypatch.delattr(ReferenceAligner, "align")
     assert recognizer.train(spec(f"{SPEC}set judge.boundaries = own"), corpus)
 
 

@@ -58,8 +58,13 @@ def test_forcing_a_transcript_that_cannot_fit(spec, play):
 
 
 def test_refusals_beams_and_constraints_do_not_matter(spec, play):
-    path = spec("set words.beam = 0\nset decision.threshold = 1\nconstraint duration H ..10ms")
-    assert aligned(path, play(SAID, text="up hum down"))["fits"]
+    audio, strict = play(SAID, text="up hum down"), "set decision.trust = -10\n"
+    strict += "set decision.threshold = 1\ngrammar { said = up hum down }\n"
+    assert recognizer.compile(spec(strict)).recognize(audio).reason == "poor fit"
+    assert aligned(spec(strict), audio)["fits"]
+    path = spec(f"{strict}set words.beam = 0\nconstraint duration H ..10ms")
+    assert recognizer.compile(path).recognize(audio).reason == "no sentence fits"
+    assert aligned(path, audio)["fits"]
 
 
 def test_a_long_recording_with_a_stretch_missing_on_each_side(spec, play):

@@ -13,9 +13,10 @@ from compilers.graphs import PAUSE
 from compilers.program import Program
 from corpora.audio import Audio
 from recognizer.cache import cache_folder, mark_used, trim
-from recognizer.lattices.paths import best_paths
-from recognizer.lattices.words import PhoneSpan, Reference, WordEdge
-from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
+from recognizer.lattices.pauses import with_pauses_joined
+from recognizer.lattices.words import PhoneSpan, Reference
+from recognizer.pipeline.alignment import best_alignment, force_align
+from recognizer.pipeline.analysis import SearchSpace, Sound
 from recognizer.programs import open_program
 from recognizer.stages.search.frame_search import FrameSearchStage
 
@@ -25,12 +26,13 @@ _SHORT, _PADDING, _INSTANT = 1.0, 0.3, 0.001  # seconds
 _BEST_PATH_ONLY = {"lattice_beam": 0.0, "lattice_words": 1.0}
 
 
-class Aligner:
+class ReferenceAligner:
     """Alignments are cached on disk, since a spec is refitted many times to the same recordings."""
 
     def __init__(self, program: Program, lender: Program | None = None) -> None:
         lender = lender or open_program(LENDER)
-        first_pass = next(each for each in lender.pipeline if each.kind == "frame_search")
+        first_pass = lender.first_stage("frame_search")
+        assert first_pass is not None
         first_pass = replace(first_pass, settings=first_pass.settings | _BEST_PATH_ONLY)
         self._stage = FrameSearchStage(first_pass, replace(program, tables=lender.tables))
         model = lender.tables[self._stage.settings["model"]]
@@ -63,16 +65,9 @@ class Aligner:
         return reference
 
     def _search(self, sound: Sound, space: SearchSpace) -> Reference | None:
-        analysis = Analysis(sound, space)
-        self._stage.run(analysis)
-        if analysis.words is None:
-            return None
-        edges: list[WordEdge] = []
-        for edge in map(analysis.words.edge, next(best_paths(analysis.words)).edges):
-            if edges and edge.word == edges[-1].word == PAUSE:
-                edge = _joined(edges.pop(), edge)
-            edges.append(edge)
-        return tuple(edges)
+        analysis = force_align([self._stage], sound, space)
+        words = analysis and analysis.words
+        return best_alignment(with_pauses_joined(words)) if words else None
 
 
 def _unpadded(reference: Reference, duration: float) -> Reference | None:
@@ -89,12 +84,3 @@ def _unpadded(reference: Reference, duration: float) -> Reference | None:
         return PhoneSpan(span.phone, *next(spans), span.cost)
 
     return tuple(word._replace(phones=list(map(moved, word.phones))) for word in reference)
-
-
-def _joined(first: WordEdge, second: WordEdge) -> WordEdge:
-    """One pause of one phone."""
-    phones = [*first.phones, *second.phones]
-    span = phones[0]._replace(end=phones[-1].end, cost=sum(each.cost for each in phones))
-    return WordEdge(
-        first.source, second.target, PAUSE, first.graph_cost + second.graph_cost, [span]
-    )
