@@ -11,6 +11,7 @@ from itertools import groupby
 
 import numpy as np
 from msgspec.structs import replace
+from removals import removals
 
 from compilers.graphs import PAUSE
 from compilers.program import Program
@@ -20,7 +21,6 @@ from corpora.scoring import Hypothesis, score
 from corpora.summaries import summarise
 from recognizer.cli.terminal import complain, percent, print_table
 from recognizer.lattices.labels import label_covers
-from recognizer.lattices.removals import removals
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import Reference, WordLattice
 from recognizer.models.densities import Densities

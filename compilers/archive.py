@@ -94,7 +94,7 @@ def unpack(blob: bytes, kind: str, shape: type[Content], name: str) -> Content:
 
 
 def _verified_body(blob: bytes, kind: str, name: str) -> memoryview:
-    if not blob.startswith(MAGIC):
+    if not has_magic(blob):
         raise SpecError(f"{name}: not a {kind}")
     if len(blob) < _PREFIX.size + _HEADER_SIZE.size:
         raise SpecError(f"{name}: the file is cut short")
@@ -133,6 +133,11 @@ def write_atomically(path: Path, blob: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def has_magic(blob: bytes) -> bool:
+    """Whether a file that starts with these bytes is an archive, and not source text."""
+    return blob.startswith(MAGIC)
+
+
 def is_archive(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(len(MAGIC)) == MAGIC
+        return has_magic(file.read(len(MAGIC)))

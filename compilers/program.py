@@ -50,6 +50,11 @@ class Program(Struct, frozen=True):
         """The spec's phones, in the order in which graphs and lattices number them."""
         return tuple(phone.name for phone in self.phonology.phones)
 
+    @property
+    def pause_phones(self) -> tuple[str, ...]:
+        """The phones that fill a pause. A spec may have none."""
+        return self.phonology.pause.phones if self.phonology.pause else ()
+
     def first_stage(self, kind: str) -> StageDeclaration | None:
         """The pipeline's first stage of that kind, if it has one."""
         return next((stage for stage in self.pipeline if stage.kind == kind), None)

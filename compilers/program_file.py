@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 import numpy as np
 
-from compilers.archive import MAGIC, pack, unpack
+from compilers.archive import pack, unpack
 from compilers.constraints import DurationConstraint
 from compilers.diagnostics import Report, SpecError
 from compilers.expressions import Name
@@ -23,11 +23,6 @@ from compilers.program import Program
 from compilers.stages import SettingType, StageDeclaration, StageSignatures
 
 _KIND = "compiled recognizer"
-
-
-def is_compiled(blob: bytes) -> bool:
-    """Whether a file that starts with these bytes is an archive and not source text."""
-    return blob.startswith(MAGIC)
 
 
 def pack_program(program: Program) -> bytes:

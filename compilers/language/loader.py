@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from compilers.archive import MAGIC, Table, unpack_table
+from compilers.archive import Table, has_magic, unpack_table
 from compilers.diagnostics import LocatedError, Location, Report, SpecError, did_you_mean
 from compilers.language import csv_files, files, limits
 from compilers.language.declarations import (
@@ -60,7 +60,7 @@ class _Importer:
 
     def _statements(self, file: str, at: Location) -> Iterator[Statement]:
         self._seen.add(file)
-        if (self._sources.content(file, at) or b"").startswith(MAGIC):
+        if has_magic(self._sources.content(file, at) or b""):
             self._report.error(at, f"'{file}' is compiled, not source text", "name its spec")
             return
         text = self._sources.text(file, at)

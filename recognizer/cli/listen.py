@@ -17,7 +17,7 @@ from recognizer.cli.terminal import SpecArgument, complain, opened, print_json
 _CLEAR_LINE = "\r\x1b[K"
 
 
-class Format(StrEnum):
+class LiveFormat(StrEnum):
     TEXT = "text"
     JSONL = "jsonl"
 
@@ -40,7 +40,7 @@ def command(
     device: Annotated[
         str | None, typer.Option(help="A microphone's number, or part of its name.")
     ] = None,
-    format: Annotated[Format, typer.Option(help="How to write each result.")] = Format.TEXT,
+    format: Annotated[LiveFormat, typer.Option(help="How to write each result.")] = LiveFormat.TEXT,
     partial: Annotated[
         bool, typer.Option("--partial", help="Write partial results too, each on a line.")
     ] = False,
@@ -56,7 +56,7 @@ def command(
     def show_partial(text: str) -> None:
         if not partial:
             _show_in_passing(text)
-        elif text and format == Format.JSONL:
+        elif text and format == LiveFormat.JSONL:
             print_json({"partial": text}, None)
         elif text:
             print(f"{text} ...", flush=True)
@@ -74,7 +74,7 @@ def command(
             complain("listening; Ctrl-C stops")
         for result in results:
             _show_in_passing("")
-            if format == Format.JSONL:
+            if format == LiveFormat.JSONL:
                 print_json(result.to_dict(), None)
             else:
                 print(describe(result), flush=True)

@@ -25,7 +25,7 @@ from recognizer.cli.terminal import (
 _MOST_CLASSES, _MOST_FEATURES = 16, 6
 
 
-class Format(StrEnum):
+class RowFormat(StrEnum):
     TEXT = "text"
     JSON = "json"
     CSV = "csv"
@@ -67,13 +67,13 @@ def command(
         typer.Option(help="The .png, .svg or .pdf to draw. [default: the CSV's name with .png]"),
     ] = None,
     no_picture: NoPictureOption = False,
-    format: Annotated[Format, typer.Option(help="What to print.")] = Format.TEXT,
+    format: Annotated[RowFormat, typer.Option(help="What to print.")] = RowFormat.TEXT,
 ) -> None:
     """Measure features on every occurrence of a phonetic context, and compare the classes."""
     from recognizer.workbench.measure.findings import check_replaceable
 
     usual = None
-    if format == Format.TEXT:
+    if format == RowFormat.TEXT:
         output = output or Path("measurements.csv")
         usual = output.parent / f"{output.stem}.png"
     if output:
@@ -98,9 +98,9 @@ def command(
         findings.save(output)
     path = drawn(path, findings.draw)
     files = [str(each) for each in (output, path) if each]
-    if format == Format.JSON:
+    if format == RowFormat.JSON:
         print_json(report | {"files": files})
-    elif format == Format.CSV:
+    elif format == RowFormat.CSV:
         print(findings.to_csv(), end="")
     else:
         _print_report(report)

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 STDIN = "-"
 
 
-class Format(StrEnum):
+class ResultFormat(StrEnum):
     TEXT = "text"
     JSONL = "jsonl"
     CTM = "ctm"
@@ -43,7 +43,9 @@ def command(
     audio: Annotated[
         list[str], typer.Argument(metavar="AUDIO...", help="Files, folders, or - for stdin.")
     ],
-    format: Annotated[Format, typer.Option(help="How to write each result.")] = Format.TEXT,
+    format: Annotated[
+        ResultFormat, typer.Option(help="How to write each result.")
+    ] = ResultFormat.TEXT,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="A folder for TextGrids, one for each input."),
@@ -61,9 +63,9 @@ def command(
     from recognizer.workbench.common.annotations import TextGridFolder
 
     names = list(_inputs(audio))
-    if format == Format.TEXTGRID and output is None and len(names) > 1:
+    if format == ResultFormat.TEXTGRID and output is None and len(names) > 1:
         raise typer.BadParameter("several TextGrids need a folder", param_hint="--output")
-    if format != Format.TEXTGRID and output is not None:
+    if format != ResultFormat.TEXTGRID and output is not None:
         raise typer.BadParameter("only --format textgrid takes a folder", param_hint="--output")
     compiled = opened(spec)
     folder = TextGridFolder(output) if output else None
@@ -92,7 +94,7 @@ def _inputs(arguments: Sequence[str]) -> Iterator[str]:
 
 @dataclass
 class _Printer:
-    format: Format
+    format: ResultFormat
     folder: "TextGridFolder | None"
     is_alone: bool
     has_failures: bool = False
@@ -110,7 +112,7 @@ class _Printer:
         try:
             for result in (recording := compiled.recognize_long(source)):
                 self._result(name, result)
-                if self.format == Format.TEXTGRID:
+                if self.format == ResultFormat.TEXTGRID:
                     kept.append(result)
         except CorpusError as error:
             self._error(name, error)
@@ -120,11 +122,11 @@ class _Printer:
     def _result(self, name: str, result: "Result") -> None:
         from recognizer.workbench.common.annotations import ctm
 
-        if self.format == Format.JSONL:
+        if self.format == ResultFormat.JSONL:
             print_json({"audio": name} | result.to_dict(), None)
-        elif self.format == Format.CTM:
+        elif self.format == ResultFormat.CTM:
             print(ctm(name, result.words), end="", flush=True)
-        elif self.format == Format.TEXT:
+        elif self.format == ResultFormat.TEXT:
             print(describe(result) if self.is_alone else f"{name}: {describe(result)}", flush=True)
 
     def _whole(self, name: str, results: Sequence["Result"], duration: float) -> None:
@@ -133,13 +135,13 @@ class _Printer:
         words = [word for result in results for word in result.words]
         if self.folder:
             self.folder.write(name, words, duration)
-        elif self.format == Format.TEXTGRID:
+        elif self.format == ResultFormat.TEXTGRID:
             print(textgrid(words, duration), end="", flush=True)
 
     def _error(self, name: str, error: CorpusError) -> None:
         self.has_failures = True
         complain(str(error))
-        if self.format == Format.JSONL:
+        if self.format == ResultFormat.JSONL:
             print_json({"audio": name, "accepted": False, "text": "", "error": str(error)}, None)
 
 

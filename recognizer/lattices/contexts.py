@@ -11,7 +11,7 @@ from recognizer.lattices.words import WordLattice
 _WORD_BOUNDARY, _UTTERANCE_EDGE = -1, -2
 
 
-class Match(NamedTuple):
+class ContextMatch(NamedTuple):
     """A context that reaches into the next word may hold on some paths and not on others."""
 
     possible: bool
@@ -37,30 +37,30 @@ class ContextMatcher:
             self._edges.setdefault((lattice.source[edge], 1), []).append(edge)
             self._edges.setdefault((lattice.target[edge], -1), []).append(edge)
 
-    def match(self, phone: int, context: Context) -> Match:
+    def match(self, phone: int, context: Context) -> ContextMatch:
         left = self._beyond(_Place(phone), context.left[::-1], -1)
         right = self._beyond(_Place(phone), context.right, 1)
-        return Match(left.possible and right.possible, left.certain and right.certain)
+        return ContextMatch(left.possible and right.possible, left.certain and right.certain)
 
-    def _beyond(self, place: _Place, positions: Sequence[Position], direction: int) -> Match:
+    def _beyond(self, place: _Place, positions: Sequence[Position], direction: int) -> ContextMatch:
         if all(position.optional for position in positions):
-            return Match(True, True)
+            return ContextMatch(True, True)
         outcomes = [
             self._at(neighbour, positions, direction)
             for neighbour in self._neighbours(place, direction)
         ]
-        return Match(
+        return ContextMatch(
             any(each.possible for each in outcomes), all(each.certain for each in outcomes)
         )
 
-    def _at(self, place: _Place, positions: Sequence[Position], direction: int) -> Match:
+    def _at(self, place: _Place, positions: Sequence[Position], direction: int) -> ContextMatch:
         outcomes = []
         for index, position in enumerate(positions):
             if self._fits(place, position):
                 outcomes.append(self._beyond(place, positions[index + 1 :], direction))
             if not position.optional:
                 break
-        return Match(
+        return ContextMatch(
             any(each.possible for each in outcomes), any(each.certain for each in outcomes)
         )
 

@@ -53,6 +53,12 @@ class SegmentLattice:
         times = np.append(self.times[self.start[chain]], self.times[-1])
         return self.chain(times, self.labels, self.cost[chain])
 
+    def posteriors(self) -> np.ndarray:
+        """Each label's probability on each segment. One with no label at all is shared evenly."""
+        cost = np.where(np.isfinite(self.cost).any(axis=1, keepdims=True), self.cost, 0)
+        likelihood = np.exp(cost.min(axis=1, keepdims=True) - cost)
+        return likelihood / likelihood.sum(axis=1, keepdims=True)
+
     def merged(self) -> "SegmentLattice":
         """In a chain, neighbours with equal costs become one. Any other lattice is left alone."""
         if not self.is_chain:

@@ -34,3 +34,8 @@ def nearest_spans(wanted: Spans, among: Spans) -> np.ndarray:
     """For each of `wanted`, the span whose two ends are nearest its own."""
     apart = [np.abs(np.subtract.outer(*ends)) for ends in zip(wanted, among, strict=True)]
     return np.add(*apart).argmin(axis=1)
+
+
+def overlaps(rows: Spans, columns: Spans) -> np.ndarray:
+    """The seconds that each pair of spans share, or minus the gap between them."""
+    return np.minimum.outer(rows.end, columns.end) - np.maximum.outer(rows.start, columns.start)

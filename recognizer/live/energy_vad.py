@@ -4,7 +4,7 @@ import numpy as np
 
 from corpora.audio import Audio, Seconds
 from recognizer.pipeline.analysis import Sound
-from recognizer.pipeline.online import Endpointing, PartialResult
+from recognizer.pipeline.online import Endpointing, OnlineDecoder, PartialResult
 
 _FRAME: Seconds = 0.02
 _AHEAD = 0.2  # of the noise window, so that audio which opens with speech still has a floor
@@ -12,7 +12,7 @@ _FLOOR_PERCENTILE = 10
 _SILENT = 1e-20  # power; digital silence says nothing about the noise
 
 
-class EnergyVad:
+class EnergyVad(OnlineDecoder):
     """A frame's evidence is how many dB it stands above the quiet frames around it, in one band."""
 
     def __init__(self, settings: Endpointing, rate: int) -> None:

@@ -8,7 +8,9 @@ import numpy as np
 
 from compilers.archive import Table
 from recognizer.lattices.segments import SegmentLattice
+from recognizer.lattices.spans import Spans, overlaps
 from recognizer.lattices.words import PhoneSpan
+from recognizer.models.tables import checked_arrays, checked_fields, require_possible
 
 _KIND = "confusions"
 MATCH, INSERTION, DELETION = range(3)
@@ -36,23 +38,20 @@ class Confusions:
             labels = segments.labels
             found = found or cls(tuple(phones), labels, np.zeros((3, len(phones), len(labels))))
             chain = segments.best_chain()
-            belief = np.exp(segments.cost[chain].min(axis=1, keepdims=True) - segments.cost[chain])
-            belief /= belief.sum(axis=1, keepdims=True)
+            posteriors = segments.posteriors()[chain]
             bounds = segments.times[segments.start[chain]], segments.times[segments.end[chain]]
             for move, phone, segment in _moves(spoken, *bounds):
-                found.counts[move, spoken[phone].phone] += belief[segment]
+                found.counts[move, spoken[phone].phone] += posteriors[segment]
         return found
 
     @classmethod
     def from_table(cls, table: Table) -> "Confusions":
-        if table.kind != _KIND:
-            raise ValueError(f"it holds {table.kind}, not {_KIND}")
-        names, counts = msgspec.convert(table.fields, _Names), table.arrays.get("counts")
-        if counts is None or counts.shape != (3, len(names.phones), len(names.labels)):
-            raise ValueError("its counts do not fit its phones and labels")
-        if not (np.isfinite(counts) & (counts >= 0)).all():
-            raise ValueError("it holds an impossible count")
-        return cls(names.phones, names.labels, counts.astype(float))
+        names = checked_fields(table, _KIND, _Names)
+        [counts] = checked_arrays(
+            table.arrays, {"counts": (3, len(names.phones), len(names.labels))}
+        )
+        require_possible(counts.min() >= 0, "counts")
+        return cls(names.phones, names.labels, counts)
 
     def to_table(self) -> Table:
         names = {"phones": self.phones, "labels": self.labels}
@@ -79,7 +78,7 @@ def _moves(
     if not len(spoken) or not len(starts):
         return
     _, phone_starts, phone_ends, _ = np.array(spoken).T
-    overlap = np.minimum.outer(phone_ends, ends) - np.maximum.outer(phone_starts, starts)
+    overlap = overlaps(Spans(phone_starts, phone_ends), Spans(starts, ends))
     pairs = {*enumerate(overlap.argmax(axis=1))}
     pairs |= {(phone, segment) for segment, phone in enumerate(overlap.argmax(axis=0))}
     last_phone = last_segment = -1

@@ -12,6 +12,7 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
+from recognizer.models.tables import checked_arrays, checked_fields, require_possible
 
 _KIND = "densities"
 _GRID = 64
@@ -49,20 +50,15 @@ class Densities:
 
     @classmethod
     def from_table(cls, table: Table, columns: int) -> "Densities":
-        if table.kind != _KIND:
-            raise ValueError(f"it holds {table.kind}, not {_KIND}")
-        labels = msgspec.convert(table.fields, _Fields).labels
+        labels = checked_fields(table, _KIND, _Fields).labels
         shapes = {
             "bounds": (2, columns),
             "log_density": (columns, _GRID, len(labels)),
             "quality": (columns, len(labels)),
         }
-        if not labels or shapes != {name: array.shape for name, array in table.arrays.items()}:
-            raise ValueError("its arrays do not fit its labels and the stage's features")
-        bounds, log_density, quality = (table.arrays[name].astype(float) for name in shapes)
-        are_numbers = all(np.isfinite(array).all() for array in (bounds, log_density, quality))
-        if not are_numbers or (bounds[1] <= bounds[0]).any() or (quality < 0).any():
-            raise ValueError("it holds an impossible number")
+        bounds, log_density, quality = checked_arrays(table.arrays, shapes)
+        require_possible((bounds[0] < bounds[1]).all(), "bounds")
+        require_possible(quality.min() >= 0, "quality")
         return cls(labels, bounds, log_density, quality)
 
     def to_table(self) -> Table:

@@ -2,14 +2,20 @@
 
 from dataclasses import dataclass, fields
 
+import msgspec
 import numpy as np
 
 from compilers.archive import Table
 from recognizer.models.clustering import k_means
+from recognizer.models.tables import Shape, checked_arrays, checked_fields, require_possible
 
 _KIND = "acoustic units"
-_PRIOR_TOKENS = 10  # each unit's spread is drawn towards that of all, as if by this many more
+_PRIOR_SAMPLES = 10  # each unit's spread is drawn towards that of all, as if by this many more
 _LEAST_VARIANCE = 1e-4
+
+
+class _Fields(msgspec.Struct):
+    rate: float
 
 
 def part_edges(start: np.ndarray, end: np.ndarray, parts: int) -> np.ndarray:
@@ -24,21 +30,21 @@ def part_means(track: np.ndarray, start: np.ndarray, end: np.ndarray, parts: int
 
 
 @dataclass(frozen=True, eq=False)
-class Tokens:
+class SegmentSamples:
     """Segments of training speech."""
 
-    mean: np.ndarray  # (tokens, parts, columns)
+    mean: np.ndarray  # (samples, parts, columns)
     square: np.ndarray  # the mean of the squares
-    spectrum: np.ndarray  # (tokens, parts, points), in dB
+    spectrum: np.ndarray  # (samples, parts, points), in dB
     duration: np.ndarray  # seconds
 
     @classmethod
-    def joined(cls, batches: list["Tokens"]) -> "Tokens":
+    def joined(cls, batches: list["SegmentSamples"]) -> "SegmentSamples":
         names = [each.name for each in fields(cls)]
         return cls(*(np.concatenate([getattr(each, name) for each in batches]) for name in names))
 
     def clusters(self, count: int) -> np.ndarray:
-        """Each token's cluster, with every column at unit spread."""
+        """Each sample's cluster, with every column at unit spread."""
         spread = np.sqrt(self.mean.var(axis=(0, 1)) + _LEAST_VARIANCE)
         return k_means((self.mean / spread).reshape(len(self.mean), -1), count).member
 
@@ -52,7 +58,7 @@ class Inventory:
     rate: float  # twice the spectrum's highest frequency
 
     @classmethod
-    def averaged(cls, tokens: Tokens, unit: np.ndarray, rate: float) -> "Inventory":
+    def averaged(cls, samples: SegmentSamples, unit: np.ndarray, rate: float) -> "Inventory":
         """One for each value of `unit` that occurs."""
         is_member = np.unique(unit)[:, None] == unit
         count = is_member.sum(axis=1)
@@ -63,14 +69,14 @@ class Inventory:
         def variances(values: np.ndarray, squares: np.ndarray) -> np.ndarray:
             own = means(squares) - means(values) ** 2
             pooled = np.average(own, axis=0, weights=count)
-            trust = (count / (count + _PRIOR_TOKENS)).reshape(-1, *[1] * pooled.ndim)
+            trust = (count / (count + _PRIOR_SAMPLES)).reshape(-1, *[1] * pooled.ndim)
             return np.maximum(trust * own + (1 - trust) * pooled, _LEAST_VARIANCE)
 
-        length = np.log(tokens.duration)
+        length = np.log(samples.duration)
         return cls(
-            means(tokens.mean),
-            variances(tokens.mean, tokens.square),
-            means(tokens.spectrum),
+            means(samples.mean),
+            variances(samples.mean, samples.square),
+            means(samples.spectrum),
             np.column_stack([means(length), variances(length, length**2)]),
             rate,
         )
@@ -78,25 +84,17 @@ class Inventory:
     @classmethod
     def from_table(cls, table: Table) -> "Inventory":
         """Raises ValueError unless it is a whole inventory."""
-        names = "mean", "variance", "spectrum", "log_duration"
-        if table.kind != _KIND or table.arrays.keys() != set(names):
-            raise ValueError(f"it holds {table.kind}, not {_KIND}")
-        arrays = mean, variance, spectrum, length = [table.arrays[n].astype(float) for n in names]
-        rate = table.fields.get("rate")
-        if not (
-            mean.ndim == spectrum.ndim == 3
-            and mean.size
-            and variance.shape == mean.shape
-            and spectrum.shape[:2] == mean.shape[:2]
-            and spectrum.shape[2] > 1
-            and length.shape == (len(mean), 2)
-            and all(np.isfinite(each).all() for each in arrays)
-            and min(variance.min(), length[:, 1].min()) > 0
-            and length[:, 0].max() < np.log(60)
-            and isinstance(rate, int | float)
-            and 0 < rate <= 192_000
-        ):
-            raise ValueError("its arrays are not those of an inventory")
+        rate = checked_fields(table, _KIND, _Fields).rate
+        shapes: dict[str, Shape] = {
+            "mean": ("units", "parts", "columns"),
+            "variance": ("units", "parts", "columns"),
+            "spectrum": ("units", "parts", "points"),
+            "log_duration": ("units", 2),
+        }
+        mean, variance, spectrum, length = checked_arrays(table.arrays, shapes)
+        require_possible(variance.min() > 0, "variance")
+        require_possible(spectrum.shape[2] > 1 and 0 < rate <= 192_000, "spectrum")
+        require_possible(length[:, 0].max() < np.log(60) and length[:, 1].min() > 0, "log_duration")
         return cls(mean, variance, spectrum, length, rate)
 
     def to_table(self) -> Table:

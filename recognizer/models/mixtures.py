@@ -14,6 +14,7 @@ import numpy as np
 
 from compilers.jit import kernel
 from recognizer.models.clustering import k_means
+from recognizer.models.tables import Shape, checked_arrays, require_possible
 
 _PASSES = 6  # of k-means, and then of expectation-maximization
 _PRIOR_ROWS = 5.0  # how many rows' worth of the overall variance each component is lent
@@ -52,18 +53,19 @@ class Mixtures:
         cls, arrays: Mapping[str, np.ndarray], units: int, dimensions: int
     ) -> "Mixtures":
         """Raises ValueError unless `arrays` hold mixtures of that size."""
-        names = "first", "log_weight", "mean", "log_variance"
-        first, *numbers = (arrays.get(name, np.empty(0)) for name in names)
-        if first.shape != (units + 1,) or first.dtype.kind != "i":
-            raise ValueError("its mixtures do not fit its units")
-        shapes = [(first[-1],), (first[-1], dimensions), (first[-1], dimensions)]
-        is_ordered = first[0] == 0 and (first[1:] > first[:-1]).all()
-        if not is_ordered or [each.shape for each in numbers] != shapes:
-            raise ValueError("its mixtures do not fit its units and features")
-        mixtures = cls(first.astype(np.int64), *(each.astype(float) for each in numbers))
+        shapes: dict[str, Shape] = {
+            "first": (units + 1,),
+            "log_weight": ("components",),
+            "mean": ("components", dimensions),
+            "log_variance": ("components", dimensions),
+        }
+        _, log_weight, mean, log_variance = checked_arrays(arrays, shapes, has_others=True)
+        first = arrays["first"]
+        spans_all = first.dtype.kind == "i" and (first[0], first[-1]) == (0, len(mean))
+        require_possible(spans_all and (first[1:] > first[:-1]).all(), "first")
+        mixtures = cls(first.astype(np.int64), log_weight, mean, log_variance)
         with np.errstate(all="ignore"):
-            if not np.isfinite(mixtures._coefficients).all():
-                raise ValueError("its mixtures hold an impossible number")
+            require_possible(np.isfinite(mixtures._coefficients).all(), "log_variance")
         return mixtures
 
     def to_arrays(self, precision: type = np.float32) -> dict[str, np.ndarray]:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from recognizer.models.tables import Shape, checked_arrays
+
 _NEGLIGIBLE = 1e-8  # a variance this small, beside the largest, is rounding
 
 
@@ -50,12 +52,8 @@ class Rotation:
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], columns: int) -> "Rotation":
         """Raises ValueError unless `arrays` hold a rotation of that many columns."""
-        centre, axes = (arrays.get(name, np.empty(0)) for name in ("centre", "axes"))
-        if centre.shape != (columns,) or axes.ndim != 2 or len(axes) != columns:
-            raise ValueError("its rotation does not fit the features")
-        if not (np.isfinite(centre).all() and np.isfinite(axes).all()):
-            raise ValueError("its rotation holds an impossible number")
-        return cls(centre.astype(float), axes.astype(float))
+        shapes: dict[str, Shape] = {"centre": (columns,), "axes": (columns, "dimensions")}
+        return cls(*checked_arrays(arrays, shapes, has_others=True))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return {"centre": self.centre.astype(np.float32), "axes": self.axes.astype(np.float32)}

@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
+from recognizer.models.tables import Shape, checked_arrays, checked_fields
 
 KIND = "segment judge"
 WEIGHTS = ("input", "claim", "output", "output_bias")
@@ -27,18 +28,11 @@ class SegmentJudge:
 
     @classmethod
     def from_table(cls, table: Table) -> "SegmentJudge":
-        if table.kind != KIND:
-            raise ValueError(f"it is a {table.kind} table, not a {KIND}")
-        fields = msgspec.convert(table.fields, _Fields)
-        if set(table.arrays) != set(WEIGHTS) or table.arrays["input"].ndim != 2:
-            raise ValueError("it lacks some of its weights")
-        arrays = [table.arrays[name].astype(np.float32) for name in WEIGHTS]
-        by_phone = (len(fields.phones), arrays[0].shape[1])
-        shapes = [each.shape for each in arrays[1:]]
-        if shapes != [by_phone, by_phone, by_phone[:1]] or not all(
-            np.isfinite(each).all() for each in arrays
-        ):
-            raise ValueError("its weights have the wrong sizes or are not numbers")
+        fields = checked_fields(table, KIND, _Fields)
+        by_phone: Shape = len(fields.phones), "hidden"
+        shapes = ("measurements", "hidden"), by_phone, by_phone, by_phone[:1]
+        weights = checked_arrays(table.arrays, dict(zip(WEIGHTS, shapes, strict=True)))
+        arrays = (each.astype(np.float32) for each in weights)
         return cls(fields.phones, fields.network, *arrays)
 
     def to_table(self) -> Table:

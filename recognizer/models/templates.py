@@ -1,4 +1,4 @@
-"""Templates that keep running sums, and so learn one token at a time (Everson, section 4.2.3)."""
+"""Templates that keep running sums, and so learn one sample at a time (Everson, section 4.2.3)."""
 
 from dataclasses import dataclass
 
@@ -6,44 +6,42 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
+from recognizer.models.tables import checked_arrays, checked_fields, require_possible
 
 _KIND = "templates"
 _FIRST_LIMIT = 1.0
 _LEAST_VARIANCE = 1e-9
 
 
+class _Fields(msgspec.Struct):
+    labels: list[str]
+
+
 @dataclass(eq=False)
 class Templates:
     labels: list[str]  # several templates may have the same
-    count: np.ndarray  # of the tokens in each
+    count: np.ndarray  # of the samples in each
     sums: np.ndarray  # (templates, columns)
     squares: np.ndarray
-    limit: np.ndarray  # the error limit: the furthest that one of its own tokens has been
-    prior: np.ndarray  # (1 + columns): a number of tokens, and the variances that they stand for
+    limit: np.ndarray  # the error limit: the furthest that one of its own samples has been
+    prior: np.ndarray  # (1 + columns): a number of samples, and the variances that they stand for
 
     @classmethod
-    def empty(cls, prior_tokens: float, variance: np.ndarray) -> "Templates":
-        """One token has no spread, so each template starts with that of `prior_tokens` more."""
+    def empty(cls, prior_samples: float, variance: np.ndarray) -> "Templates":
+        """One sample has no spread, so each template starts with that of `prior_samples` more."""
         rows, prior = np.zeros((0, len(variance))), np.maximum(variance, _LEAST_VARIANCE)
-        return cls([], np.zeros(0), rows, rows, np.zeros(0), np.append(prior_tokens, prior))
+        return cls([], np.zeros(0), rows, rows, np.zeros(0), np.append(prior_samples, prior))
 
     @classmethod
-    def from_table(cls, table: Table) -> "Templates":
+    def from_table(cls, table: Table, columns: int) -> "Templates":
         """Raises ValueError unless it holds templates."""
-        names = "count", "sums", "squares", "limit", "prior"
-        if table.kind != _KIND or table.arrays.keys() != set(names):
-            raise ValueError(f"it holds {table.kind}, not {_KIND}")
-        labels = msgspec.convert(table.fields.get("labels"), list[str])
-        arrays = count, sums, squares, limit, prior = [table.arrays[n].astype(float) for n in names]
-        if not (
-            labels
-            and count.shape == limit.shape == (len(labels),)
-            and prior.ndim == 1
-            and sums.shape == squares.shape == (len(labels), len(prior) - 1)
-            and all(np.isfinite(each).all() for each in arrays)
-            and min(count.min(), limit.min(), prior.min()) > 0
-        ):
-            raise ValueError("its arrays are not those of templates")
+        labels = checked_fields(table, _KIND, _Fields).labels
+        each, by_column = (len(labels),), (len(labels), columns)
+        shapes = {"count": each, "sums": by_column, "squares": by_column, "limit": each}
+        arrays = checked_arrays(table.arrays, {**shapes, "prior": (1 + columns,)})
+        count, sums, squares, limit, prior = arrays
+        for name in ("count", "limit", "prior"):
+            require_possible(table.arrays[name].min() > 0, name)
         return cls(labels, count, sums, squares, limit, prior)
 
     def to_table(self) -> Table:
@@ -51,7 +49,7 @@ class Templates:
         return Table(_KIND, {"labels": self.labels}, arrays)
 
     def distances(self, values: np.ndarray) -> np.ndarray:
-        """(tokens, templates): Euclidean, with each column in its template's deviations."""
+        """(samples, templates): Euclidean, with each column in its template's deviations."""
         offset = values[:, None] - self.sums / self.count[:, None]
         return np.sqrt((offset**2 / self._variance()).sum(axis=2))
 
@@ -64,9 +62,9 @@ class Templates:
     def learn(
         self, values: np.ndarray, label: str, most: int, always: bool, likeliest: bool
     ) -> None:
-        """One token. Mistaken for another label, and beyond its own limits, it starts a template.
+        """One sample. Mistaken for another label, and beyond its own limits, it starts a template.
 
-        Unless `always`, a token that is recognized within the error limit changes nothing.
+        Unless `always`, a sample that is recognized within the error limit changes nothing.
         """
         [distance] = self.distances(values[None])
         own = np.flatnonzero([each == label for each in self.labels])

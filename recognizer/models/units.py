@@ -11,6 +11,7 @@ import numpy as np
 from compilers.archive import Table
 from recognizer.models.mixtures import Mixtures
 from recognizer.models.rotation import Rotation
+from recognizer.models.tables import checked_fields
 
 REFERENCE = "< reference >"
 
@@ -33,22 +34,22 @@ class Units:
         trains: Sequence[Sequence[str]],
         needed: str,
         most_components: int,
-        least_tokens: int,
+        least_samples: int,
         dimensions: int | None = None,
         *,
         discriminant: bool = False,
     ) -> "Units":
-        """`trains` names the units that each row is a token of. One with too few is left out.
+        """`trains` names the units that each row is a sample of. One with too few is left out.
 
         Raises ValueError if that is the reference, or the unit `needed`.
         """
-        tokens = defaultdict(list)
+        samples = defaultdict(list)
         for row, names in enumerate(trains):
             for name in names:
-                tokens[name].append(row)
-        kept = {name for name, rows in tokens.items() if len(rows) >= least_tokens}
+                samples[name].append(row)
+        kept = {name for name, rows in samples.items() if len(rows) >= least_samples}
         if not {REFERENCE, needed} <= kept:
-            raise ValueError(f"even its most general units have under {least_tokens} tokens")
+            raise ValueError(f"even its most general units have under {least_samples} samples")
         names = (REFERENCE, *sorted(kept - {REFERENCE}))
         if discriminant:
             own = np.array(
@@ -58,17 +59,15 @@ class Units:
         else:
             rotation = Rotation.fit(values, dimensions)
         rotated = rotation.apply(values).astype(np.float32)
-        samples = [rotated[tokens[name]] for name in names]
-        return cls(names, rotation, Mixtures.fit(samples, most_components, least_tokens))
+        rotated_rows = [rotated[samples[name]] for name in names]
+        return cls(names, rotation, Mixtures.fit(rotated_rows, most_components, least_samples))
 
     @classmethod
     def from_table(
         cls, table: Table, kind: str, columns: int, settings: dict[str, float]
     ) -> "Units":
         """Raises ValueError unless it was written with this `kind` and these `settings`."""
-        if table.kind != kind:
-            raise ValueError(f"it holds {table.kind}, not {kind}")
-        fields = msgspec.convert(table.fields, _Fields)
+        fields = checked_fields(table, kind, _Fields)
         if fields.settings != settings:
             then = ", ".join(f"{name} = {value:g}" for name, value in fields.settings.items())
             raise ValueError(f"it was fitted with {then}")

@@ -30,10 +30,10 @@ class Pipeline:
         """A copy in another process is built anew, without what this one has remembered."""
         return Pipeline, (self.program, self._kinds)
 
-    def run(self, sound: Sound, space: SearchSpace | None = None) -> Analysis:
-        """Recognize one utterance, in the program's own grammar unless given another `space`."""
+    def run(self, sound: Sound) -> Analysis:
+        """Recognize one utterance in the program's grammar."""
         check_length(sound.audio.duration, "audio")
-        return concluded(run_stages(self.stages, Analysis(sound, space or self.space)))
+        return concluded(run_stages(self.stages, Analysis(sound, self.space)))
 
 
 def steps(stages: Iterable[Stage], analysis: Analysis) -> Iterator[Stage]:

@@ -18,14 +18,12 @@ class Transcripts:
     def __init__(self, program: Program) -> None:
         self.lexicon = Lexicon(program.phonology, program.tables)
 
-    def space(self, text: str, name: str, report: Report | None = None) -> SearchSpace:
+    def space(self, text: str, name: str) -> SearchSpace:
         """Warnings go to `report`. A word that cannot be said is a CorpusError about `name`."""
-        found = Report()
-        words, graph = transcript_graph(split_words(text), self.lexicon, Location(name, 1), found)
-        if found.errors:
-            raise CorpusError(f"{name}: {found.errors[0].message}")
-        if report is not None:
-            report.diagnostics += found.diagnostics
+        report = Report()
+        words, graph = transcript_graph(split_words(text), self.lexicon, Location(name, 1), report)
+        if report.errors:
+            raise CorpusError(f"{name}: {report.errors[0].message}")
         return SearchSpace(words, graph)
 
     def loop(self, words: Iterable[str]) -> SearchSpace:

@@ -17,7 +17,7 @@ from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
 from recognizer.pipeline.settings import Choice, Count, Features, Number, TableName
 from recognizer.pipeline.stage import Stage
 
-Samples = tuple[np.ndarray, list[str]]  # rows of feature values, and what each truly is
+LabelledRows = tuple[np.ndarray, list[str]]  # rows of feature values, and what each truly is
 
 
 class DensityStage(Stage):
@@ -37,7 +37,7 @@ class DensityStage(Stage):
     @abstractmethod
     def samples(
         cls, declaration: StageDeclaration, program: Program, example: Example
-    ) -> Samples | None: ...
+    ) -> LabelledRows | None: ...
 
     @classmethod
     def fit(
@@ -84,7 +84,7 @@ class PhoneDensityStage(DensityStage):
     @classmethod
     def samples(
         cls, declaration: StageDeclaration, program: Program, example: Example
-    ) -> Samples | None:
+    ) -> LabelledRows | None:
         settings = cls.with_defaults(declaration.settings)
         is_own = settings["boundaries"] == "own"
         if not (edges := example.own_alignment if is_own else example.reference):

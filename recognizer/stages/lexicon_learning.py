@@ -33,15 +33,15 @@ def learn_lexicon(
 ) -> dict[str, list[list[str]]]:
     """Words are spelled as in the grammar, if they are in it."""
     spelled = {normalise(word): word for word in program.words[len(RESERVED_WORDS) :]}
-    heard, phonology = defaultdict(list), program.phonology
+    heard = defaultdict(list)
     for word, segments in single_words(examples):
         heard[spelled.get(word, word)].append(segments)
     if not heard:
         raise CorpusError("pronunciations are learned from recordings of one word; there are none")
     labels = next(iter(heard.values()))[0].labels
-    if unknown := set(labels) - {phone.name for phone in phonology.phones}:
+    if unknown := set(labels) - set(program.phone_names):
         raise CorpusError(f"a pronunciation is made of phones, and '{min(unknown)}' is not one")
-    pauses = np.flatnonzero(np.isin(labels, phonology.pause.phones if phonology.pause else ()))
+    pauses = np.flatnonzero(np.isin(labels, program.pause_phones))
     return {
         word: [[labels[label] for label in form] for form in forms]
         for word, lattices in heard.items()

@@ -1,7 +1,7 @@
 """Fitting the segment judge to the first pass's own mistakes.
 
 Each recording is heard under a loop of words drawn at random, which holds its own words or not.
-The lattice then has the errors of use: near rivals of the right words, and wrong words forced onto
+The lattice then has the errors of use: near misses of the right words, and wrong words forced onto
 speech that is outside the grammar.
 """
 

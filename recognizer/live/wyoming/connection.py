@@ -22,7 +22,7 @@ _PARTING: Seconds = 2  # how long a client that is turned away has to read why
 
 
 @dataclass(frozen=True)
-class Limits:
+class ClientLimits:
     clients: int = 32
     audio: Seconds = 60  # in one request
     highest_rate: int = 96_000
@@ -41,7 +41,7 @@ class BadEventError(Exception):
 class Request:
     """The audio of one utterance. The client says where it ends, so nothing is endpointed."""
 
-    def __init__(self, pipeline: Pipeline, first: AudioChunk, limits: Limits) -> None:
+    def __init__(self, pipeline: Pipeline, first: AudioChunk, limits: ClientLimits) -> None:
         self._format, self._limits = _format_of(first), limits
         if first.rate > limits.highest_rate:
             raise AudioError(f"the sample rate is over the limit of {limits.highest_rate} Hz")
@@ -69,7 +69,7 @@ class Connection:
     """
 
     def __init__(
-        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, limits: Limits
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, limits: ClientLimits
     ) -> None:
         self._reader, self._writer, self._limits = reader, writer, limits
         self._request: Request | None = None

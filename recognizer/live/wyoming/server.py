@@ -12,7 +12,7 @@ from wyoming.info import AsrModel, AsrProgram, Attribution, Info
 from compilers.diagnostics import SpecError
 from corpora.audio import Seconds
 from recognizer.live.reloading import WatchedSpec
-from recognizer.live.wyoming.connection import BadEventError, Connection, Limits
+from recognizer.live.wyoming.connection import BadEventError, ClientLimits, Connection
 
 _PROGRAM = "lattice-recognizer"
 
@@ -24,7 +24,7 @@ class Server:
         self,
         spec: WatchedSpec,
         language: str,
-        limits: Limits = Limits(),  # noqa: B008 (it is frozen)
+        limits: ClientLimits = ClientLimits(),  # noqa: B008 (it is frozen)
         watch_every: Seconds = 1,
     ) -> None:
         self._spec, self._limits, self._watch_every = spec, limits, watch_every

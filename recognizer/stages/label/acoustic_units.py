@@ -15,7 +15,7 @@ from recognizer.decoders.level_building import fit_string
 from recognizer.features.filters import resample
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import TIME_DIGITS, segment_spans
-from recognizer.models.inventory import Inventory, Tokens, part_means
+from recognizer.models.inventory import Inventory, SegmentSamples, part_means
 from recognizer.pipeline.analysis import NO_SPEECH, Analysis, Sound
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure, measurer_of
@@ -87,11 +87,11 @@ class AcousticUnits(Stage):
                 frames = matcher.frames(example.sound)
                 by_text[normalise(example.recording.text or "")].append(frames)
                 spans = np.array(segment_spans(segments))[:, np.isfinite(segments.cost).any(axis=1)]
-                batches.append(matcher.tokens(frames, spans))
+                batches.append(matcher.samples(frames, spans))
         if (found := sum(len(each.mean) for each in batches)) < count:
             raise CorpusError(f"'{declaration.name}' has only {found} segments for {count} units")
-        tokens = Tokens.joined(batches)
-        inventory = Inventory.averaged(tokens, tokens.clusters(count), matcher.rate)
+        samples = SegmentSamples.joined(batches)
+        inventory = Inventory.averaged(samples, samples.clusters(count), matcher.rate)
         alone = [[frames] for group in by_text.values() for frames in group]
         for _ in range(int(matcher.settings["passes"])):
             inventory = matcher.refined(inventory, alone)
@@ -122,7 +122,7 @@ class _Matcher:
         self._step = max(steps) / 1000
         self._shortest = max(round(self.settings["shortest"] / self._step), self.parts)
         self._longest = max(round(self.settings["longest"] / self._step), self._shortest)
-        self._pauses = program.phonology.pause.phones if program.phonology.pause else ()
+        self._pauses = program.pause_phones
         self.labels = (*self.settings["units"], *self._pauses)
 
     def frames(self, sound: Sound) -> _Frames:
@@ -136,13 +136,13 @@ class _Matcher:
         pause_cost = columns("pause_cost").sum(axis=1).clip(0)
         return _Frames(columns("parameters"), pause_cost, columns("spectrum"), duration)
 
-    def tokens(self, frames: _Frames, spans: np.ndarray) -> Tokens:
+    def samples(self, frames: _Frames, spans: np.ndarray) -> SegmentSamples:
         """Of those (starts, ends), in seconds, that are long enough."""
         edges = np.minimum(np.round(spans / self._step).astype(int), len(frames.values))
         start, end = edges[:, edges[1] - edges[0] >= self._shortest]
         tracks = frames.values, frames.values**2, frames.spectrum
         mean, square, spectrum = (part_means(each, start, end, self.parts) for each in tracks)
-        return Tokens(mean, square, spectrum, (end - start) * self._step)
+        return SegmentSamples(mean, square, spectrum, (end - start) * self._step)
 
     def lattice(self, frames: _Frames, inventory: Inventory) -> SegmentLattice:
         """A pause may take any segment, and at either end of the audio it may have any length."""
@@ -174,11 +174,11 @@ class _Matcher:
                 for frames, lattice in zip(group, lattices, strict=True):
                     _, chain, label = fit_string(lattice, form, pauses)
                     edges = np.array([lattice.start, lattice.end])[:, chain[label < named]]
-                    batches.append(self.tokens(frames, edges * self._step))
+                    batches.append(self.samples(frames, edges * self._step))
                     units.append(label[label < named])
         if not sum(map(len, units)):
             raise CorpusError("every recording costs less as a pause; raise the 'pause_cost'")
-        return Inventory.averaged(Tokens.joined(batches), np.concatenate(units), self.rate)
+        return Inventory.averaged(SegmentSamples.joined(batches), np.concatenate(units), self.rate)
 
 
 def _spans(count: int, longest: int) -> tuple[np.ndarray, np.ndarray]:
@@ -194,7 +194,7 @@ def _spans(count: int, longest: int) -> tuple[np.ndarray, np.ndarray]:
 def _check(declaration: StageDeclaration, program: Program) -> None:
     settings: Mapping[str, Any] = declaration.settings
     spectra = [measurer_of(program).node(name) for name in settings["spectrum"]]
-    pauses = program.phonology.pause.phones if program.phonology.pause else ()
+    pauses = program.pause_phones
     is_spectrum = len(spectra) == 1 and spectra[0].spacing and str(spectra[0].unit) == "dB"
     for setting, holds, problem in (
         ("parameters", settings["parameters"], "list at least one parameter to match units by"),

@@ -12,7 +12,7 @@ from recognizer.lattices.spans import Spans
 from recognizer.models.units import REFERENCE
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.stage import SegmentShape
-from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, Tokens, UnitStage
+from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, UnitSamples, UnitStage
 
 
 class BoundaryUnits(UnitStage):
@@ -39,17 +39,17 @@ class BoundaryUnits(UnitStage):
         return replace(segments, cost=segments.cost + passed_over, boundary_scores=scores)
 
     @classmethod
-    def tokens(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> Tokens:
+    def samples(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> UnitSamples:
         inside = np.setdiff1d(segments.times[1:-1], spoken.times)
         within = np.searchsorted(spoken.times[1:-1], inside)
         trains = [(REFERENCE, *_change(*pair)) for pair in pairwise(spoken.units)]
         trains += [(REFERENCE, *_inside(spoken.units[phone])) for phone in within]
         times = np.append(spoken.times[1:-1], inside)
-        return Tokens(Spans(times, times), trains)
+        return UnitSamples(Spans(times, times), trains)
 
 
 def _change(before: str, after: str) -> tuple[str, ...]:
-    """The unit, and those that stand in for it if it had too few tokens."""
+    """The unit, and those that stand in for it if it had too few samples."""
     return f"{before} to {after}", f"{ANY_PHONE} to {after}", BoundaryUnits.GENERAL_UNIT
 
 

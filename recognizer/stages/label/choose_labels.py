@@ -9,12 +9,13 @@ import numpy as np
 from compilers.program import Program
 from compilers.stages import StageDeclaration
 from recognizer.lattices.labels import label_covers
+from recognizer.lattices.spans import Spans, overlaps, reference_spans, segment_spans
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import measure
 from recognizer.pipeline.settings import Choice, Number
 from recognizer.pipeline.stage import SegmentShape
-from recognizer.stages.density_stage import DensityStage, Samples
+from recognizer.stages.density_stage import DensityStage, LabelledRows
 
 
 class ChooseLabels(DensityStage):
@@ -46,7 +47,7 @@ class ChooseLabels(DensityStage):
         segments = analysis.segments
         assert segments is not None
         known = self.densities.labels
-        spans = segments.times[segments.start], segments.times[segments.end]
+        spans = segment_spans(segments)
         values = measure(self.program, analysis.sound).features(self.settings["features"], *spans)
         misfit = np.zeros(segments.cost.shape)  # a label with no samples has an even density
         columns = [segments.labels.index(label) for label in known]
@@ -63,16 +64,13 @@ class ChooseLabels(DensityStage):
     @classmethod
     def samples(
         cls, declaration: StageDeclaration, program: Program, example: Example
-    ) -> Samples | None:
+    ) -> LabelledRows | None:
         """Each segment stands for whichever of the labels covers most of it."""
         if not example.reference or not (segments := example.analysis.segments):
             return None
-        phone, starts, ends, _ = np.array([s for word in example.reference for s in word.phones]).T
-        start, end = segments.times[segments.start], segments.times[segments.end]
-        overlap = np.minimum.outer(end, ends) - np.maximum.outer(start, starts)
-        covered = (
-            overlap.clip(0) @ label_covers(segments.labels, program.phonology).T[phone.astype(int)]
-        )
+        (phone, spoken), (start, end) = reference_spans(example.reference), segment_spans(segments)
+        covers = label_covers(segments.labels, program.phonology).T[phone]
+        covered = overlaps(Spans(start, end), spoken).clip(0) @ covers
         usable = covered.any(axis=1)
         names = cls.with_defaults(declaration.settings)["features"]
         values = measure(program, example.sound).features(names, start[usable], end[usable])

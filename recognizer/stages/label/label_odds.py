@@ -10,7 +10,6 @@ from compilers.archive import Table
 from compilers.program import Program
 from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
-from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import nearest_spans, reference_spans, segment_spans
 from recognizer.models.confusions import MATCH, Confusions
 from recognizer.pipeline.analysis import Analysis
@@ -52,7 +51,7 @@ class LabelOdds(Stage):
     def run(self, analysis: Analysis) -> None:
         segments = analysis.segments
         assert segments is not None
-        likelihood = _beliefs(segments) @ self._given_phone.T
+        likelihood = segments.posteriors() @ self._given_phone.T
         cost = -self.settings["weight"] * np.log(likelihood / (likelihood @ self._prior)[:, None])
         cost -= self.settings["prior"] * np.log(self._prior * len(self._prior))
         analysis.segments = replace(segments, labels=self._phones, cost=cost)
@@ -72,14 +71,7 @@ class LabelOdds(Stage):
                 found = found or Confusions(units, segments.labels, np.zeros(shape))
                 spoken, spans = reference_spans(example.reference)
                 nearest = nearest_spans(spans, segment_spans(segments))
-                np.add.at(found.counts[MATCH], row[spoken], _beliefs(segments)[nearest])
+                np.add.at(found.counts[MATCH], row[spoken], segments.posteriors()[nearest])
         if found is None:
             raise CorpusError(f"no recording gave '{declaration.name}' aligned segments to count")
         return {"confusions": found.to_table()}
-
-
-def _beliefs(segments: SegmentLattice) -> np.ndarray:
-    """Each label's share of each segment. One with no label at all is shared evenly."""
-    cost = np.where(np.isfinite(segments.cost).any(axis=1, keepdims=True), segments.cost, 0)
-    belief = np.exp(cost.min(axis=1, keepdims=True) - cost)
-    return belief / belief.sum(axis=1, keepdims=True)

@@ -13,7 +13,7 @@ from recognizer.lattices.spans import Spans, segment_spans
 from recognizer.models.units import REFERENCE
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.settings import Number
-from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, Tokens, UnitStage
+from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, UnitSamples, UnitStage
 
 _MOST_STATES = 3
 
@@ -58,7 +58,7 @@ class SegmentUnits(UnitStage):
         return {"assign_at": settings["assign_at"], "states": settings["states"]}
 
     @classmethod
-    def tokens(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> Tokens:
+    def samples(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> UnitSamples:
         path, spans = Spans(spoken.times[:-1], spoken.times[1:]), segment_spans(segments)
         host, member, state = subsets(path, spans, settings["assign_at"], _states(settings))
         start, end = spans.start[member], spans.end[member]
@@ -69,7 +69,7 @@ class SegmentUnits(UnitStage):
             for phone, part in zip(host[is_off], state[is_off], strict=True)
         ]
         measured = Spans(np.append(path.start, start[is_off]), np.append(path.end, end[is_off]))
-        return Tokens(measured, trains)
+        return UnitSamples(measured, trains)
 
 
 def _near(phone: str, state: int) -> str:

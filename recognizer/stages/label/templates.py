@@ -12,7 +12,7 @@ from compilers.program import Program
 from compilers.stages import StageDeclaration
 from corpora.errors import CorpusError
 from recognizer.lattices.labels import label_members
-from recognizer.lattices.spans import Spans, reference_spans, segment_spans
+from recognizer.lattices.spans import Spans, overlaps, reference_spans, segment_spans
 from recognizer.models.templates import Templates
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.examples import Example
@@ -80,12 +80,10 @@ class TemplatesStage(Stage):
         _check(declaration, program)
         among = self.settings["among"]
         self._members = label_members(among, program.phonology)
-        self.templates = self.model("templates", Templates.from_table)
+        columns = len(measurer_of(program).columns(self.settings["features"]))
+        self.templates = self.model("templates", lambda it: Templates.from_table(it, columns))
         if unknown := set(self.templates.labels) - set(among):
             raise self.unusable("templates", f"it has a template for '{min(unknown)}'")
-        columns = measurer_of(program).columns(self.settings["features"])
-        if self.templates.sums.shape[1] != len(columns):
-            raise self.unusable("templates", "it was fitted to other features")
         self._label = np.array([among.index(label) for label in self.templates.labels])
 
     def segments_after(self, given: SegmentShape) -> SegmentShape:
@@ -127,9 +125,9 @@ class TemplatesStage(Stage):
     ) -> dict[str, Table]:
         _check(declaration, program)
         settings = cls.with_defaults(declaration.settings)
-        batches = [tokens for each in examples if (tokens := _tokens(settings, program, each))]
+        batches = [samples for each in examples if (samples := _samples(settings, program, each))]
         if not batches:
-            raise CorpusError(f"no recording gave '{declaration.name}' an aligned token to learn")
+            raise CorpusError(f"no recording gave '{declaration.name}' an aligned sample to learn")
         values, label = map(np.concatenate, zip(*batches, strict=True))
         if settings["training"] == "resumed" and settings["templates"] in program.tables:
             templates = cls(declaration, program).templates
@@ -140,20 +138,21 @@ class TemplatesStage(Stage):
         most, always = int(settings["most"]), settings["update"] == "always"
         likeliest = settings["choose"] == "likeliest"
         # In the order of a corpus, early templates would never meet later competitors.
-        for token in np.random.default_rng(0).permutation(len(label)):
-            templates.learn(values[token], settings["among"][label[token]], most, always, likeliest)
+        for sample in np.random.default_rng(0).permutation(len(label)):
+            templates.learn(
+                values[sample], settings["among"][label[sample]], most, always, likeliest
+            )
         return {"templates": templates.to_table()}
 
 
-def _tokens(
+def _samples(
     settings: Mapping[str, Any], program: Program, example: Example
 ) -> tuple[np.ndarray, np.ndarray] | None:
     """Values and labels. A segment stands for the phone that covers most of it."""
     if not example.reference or not (segments := example.analysis.segments):
         return None
     (phone, spoken), spans = reference_spans(example.reference), segment_spans(segments)
-    overlap = np.minimum.outer(spans.end, spoken.end) - np.maximum.outer(spans.start, spoken.start)
-    phone = phone[overlap.argmax(axis=1)]
+    phone = phone[overlaps(spans, spoken).argmax(axis=1)]
     has = label_members(settings["among"], program.phonology).T[phone]
     if not (usable := has.any(axis=1)).any():
         return None

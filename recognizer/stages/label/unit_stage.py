@@ -33,7 +33,7 @@ class Spoken(NamedTuple):
     times: np.ndarray  # where each starts, and where the last ends
 
 
-class Tokens(NamedTuple):
+class UnitSamples(NamedTuple):
     spans: Spans
     trains: list[tuple[str, ...]]  # the units that each span is an example of
 
@@ -58,7 +58,7 @@ class UnitStage(Stage):
     NEEDS = ("segments",)
     MAKES = ("segments",)
     TRAINED = True
-    GENERAL_UNIT: ClassVar[str]  # the last to stand in for a phone with too few tokens
+    GENERAL_UNIT: ClassVar[str]  # the last to stand in for a phone with too few samples
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
@@ -74,7 +74,9 @@ class UnitStage(Stage):
 
     @classmethod
     @abstractmethod
-    def tokens(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> Tokens: ...
+    def samples(
+        cls, settings: Settings, segments: SegmentLattice, spoken: Spoken
+    ) -> UnitSamples: ...
 
     @abstractmethod
     def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice: ...
@@ -104,10 +106,10 @@ class UnitStage(Stage):
         for example in examples:
             if example.reference and (segments := example.analysis.segments):
                 spoken = _spoken(example.reference, segments.times, program)
-                tokens = cls.tokens(settings, segments, spoken)
+                samples = cls.samples(settings, segments, spoken)
                 measurements = measure(program, example.sound)
-                values.append(measurements.features(settings["features"], *tokens.spans))
-                trains += tokens.trains
+                values.append(measurements.features(settings["features"], *samples.spans))
+                trains += samples.trains
         if not values:
             raise CorpusError(f"no recording gave '{declaration.name}' aligned segments to fit")
         sizes = ("components", "least_tokens", "dimensions")

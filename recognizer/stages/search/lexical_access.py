@@ -1,7 +1,6 @@
 """From labelled segments to a word lattice."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
 from typing import ClassVar
 
 import numpy as np
@@ -21,7 +20,7 @@ from recognizer.decoders.segment_search import (
 )
 from recognizer.decoders.segment_viterbi import SegmentCosts
 from recognizer.decoders.tokens import Beams
-from recognizer.lattices.labels import label_covers
+from recognizer.lattices.labels import by_phone, label_covers
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import WordEdge, WordLattice
 from recognizer.models.confusions import Confusions
@@ -64,23 +63,20 @@ class LexicalAccess(Stage):
 
     def __init__(self, declaration: StageDeclaration, program: Program) -> None:
         super().__init__(declaration, program)
-        phonology = program.phonology
-        names = [phone.name for phone in phonology.phones]
-        self._is_pause = np.isin(names, phonology.pause.phones if phonology.pause else ())
-        self._covers = lru_cache(maxsize=4)(partial(label_covers, phonology=phonology))
+        self._is_pause = np.isin(program.phone_names, program.pause_phones)
         self._confusions = None
         if {"confusions", "lexicon"} <= self.settings.keys():
             fix = "a learned lexicon already holds what its words were heard as; remove one"
             raise self.error("a stage cannot learn both a lexicon and confusions", fix, "lexicon")
         if "confusions" in self.settings:
             self._confusions = self.model("confusions", Confusions.from_table)
-            self._probabilities = self._confusions.probabilities(names)
+            self._probabilities = self._confusions.probabilities(program.phone_names)
 
     def segments_after(self, given: SegmentShape) -> SegmentShape:
         if self._confusions and given.labels != (fitted := self._confusions.labels):
             raise self.unusable("confusions", f"it was fitted to the labels {' '.join(fitted)}")
         needs_phones = not self._confusions or given.has_boundary_scores
-        if needs_phones and not self._covers(given.labels).any():
+        if needs_phones and not label_covers(given.labels, self.program.phonology).any():
             fix = "give this stage a table to learn them in: confusions = TABLE"
             raise self.error("the segments' labels are neither phones nor classes", fix)
         return given
@@ -125,7 +121,7 @@ class LexicalAccess(Stage):
             for example in examples
             if example.reference and (segments := example.analysis.segments)
         )
-        confusions = Confusions.count([each.name for each in program.phonology.phones], utterances)
+        confusions = Confusions.count(program.phone_names, utterances)
         if confusions is None:
             raise CorpusError(f"no recording gave '{declaration.name}' aligned segments to count")
         return {"confusions": confusions.to_table()}
@@ -136,9 +132,7 @@ class LexicalAccess(Stage):
             match, insertion, deletion = self._confused(segments)
             unset = 0.0
         else:
-            match = np.full((len(segments), len(self._is_pause)), np.inf)
-            for label, phone in np.argwhere(self._covers(segments.labels)):
-                np.minimum(match[:, phone], segments.cost[:, label], out=match[:, phone])
+            match = by_phone(segments, self.program.phonology).cost
             insertion, deletion, unset = match, match, np.inf
         insertion = insertion + np.where(self._is_pause, 0, self.settings.get("insertion", unset))
         extra = self.settings.get("deletion", unset)
@@ -159,10 +153,8 @@ class LexicalAccess(Stage):
 
     def _graph(self, space: SearchSpace, segments: SegmentLattice) -> DiphoneGraph:
         def compute() -> DiphoneGraph:
-            unit = None
-            if segments.boundary_scores:
-                label = self._covers(segments.labels).argmax(axis=0)
-                unit = segments.boundary_scores.unit[np.ix_(label, label)]
+            scores = by_phone(segments, self.program.phonology).boundary_scores
+            unit = scores.unit if scores else None
             return segment_graph(self.phone_graph(space), self.settings["word_cost"], unit)
 
         scores = segments.boundary_scores

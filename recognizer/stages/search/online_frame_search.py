@@ -14,7 +14,7 @@ from recognizer.features.log_mel import FeatureStream
 from recognizer.models.frame_network import FrameNetwork, ScoreStream
 from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.buffer import RollingBuffer
-from recognizer.pipeline.online import Endpointing, PartialResult
+from recognizer.pipeline.online import Endpointing, OnlineDecoder, PartialResult
 
 
 class Searches(NamedTuple):
@@ -33,7 +33,7 @@ class FirstPass(NamedTuple):
     searched: Callable[[Audio, Searches, np.ndarray], Sound]  # given the hidden layer too
 
 
-class OnlineFrameSearch:
+class OnlineFrameSearch(OnlineDecoder):
     """An online decoder whose VAD evidence is how much better any unit fits than silence."""
 
     def __init__(self, first_pass: FirstPass, settings: Endpointing, rate: int) -> None:

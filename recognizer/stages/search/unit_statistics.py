@@ -15,6 +15,7 @@ from corpora.errors import CorpusError
 from corpora.transcripts import normalise
 from recognizer.decoders.word_arcs import word_arcs
 from recognizer.lattices.labels import by_phone
+from recognizer.models.tables import checked_fields
 from recognizer.pipeline.analysis import SearchSpace
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.settings import Number, TableName
@@ -23,6 +24,10 @@ from recognizer.stages.search.lexical_access import LexicalAccess
 
 _KIND = "unit statistics"
 _Counts = dict[str, dict[str, float]]  # word -> phone -> how often
+
+
+class _Fields(msgspec.Struct):
+    counts: _Counts
 
 
 class UnitStatistics(LexicalAccess):
@@ -68,14 +73,12 @@ class UnitStatistics(LexicalAccess):
         cls, declaration: StageDeclaration, program: Program, examples: Sequence[Example]
     ) -> dict[str, Table]:
         """Counts the best phone of each segment, but for pauses at the ends of the recording."""
-        phonology = program.phonology
-        pauses = phonology.pause.phones if phonology.pause else ()
         counts: _Counts = defaultdict(lambda: defaultdict(float))
         for word, labelled in single_words(examples):
-            segments = by_phone(labelled, phonology)
+            segments = by_phone(labelled, program.phonology)
             is_outer = (segments.start == 0) | (segments.end == len(segments.times) - 1)
             for phone, at_end in zip(segments.cost.argmin(axis=1), is_outer, strict=True):
-                if not (at_end and segments.labels[phone] in pauses):
+                if not (at_end and segments.labels[phone] in program.pause_phones):
                     counts[word][segments.labels[phone]] += 1
         if not counts:
             raise CorpusError("units are counted in recordings of one word; there are none")
@@ -84,9 +87,7 @@ class UnitStatistics(LexicalAccess):
 
 
 def _read(table: Table) -> _Counts:
-    if table.kind != _KIND:
-        raise ValueError(f"it holds {table.kind}, not {_KIND}")
-    counts = msgspec.convert(table.fields.get("counts"), _Counts)
+    counts = checked_fields(table, _KIND, _Fields).counts
     if not all(0 <= count < np.inf for own in counts.values() for count in own.values()):
         raise ValueError("it holds an impossible count")
     return counts

@@ -170,8 +170,7 @@ def align_audio(
             raise
         raise CorpusError(f"{recording.name}: {error.diagnostics[0].message}") from None
     stretches = [each._replace(word=delayed(each.word, start)) for each in stretches]
-    pause = pipeline.program.phonology.pause
-    mismatches = tuple(find_mismatches(stretches, written, pause.phones if pause else (), start))
+    mismatches = tuple(find_mismatches(stretches, written, pipeline.program.pause_phones, start))
     words = [each.word for each in stretches if each.place is not None]
     # One word that does not fit is still most likely where its neighbours leave room for it.
     words += [

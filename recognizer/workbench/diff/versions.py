@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from compilers.archive import has_magic
 from compilers.compile import build_program
 from compilers.diagnostics import Location, Report, SpecError, failure
 from compilers.grammar.build import build_grammar
@@ -18,7 +19,7 @@ from compilers.language.loader import load_spec
 from compilers.language.sentences import grammar_rules
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
-from compilers.program_file import is_compiled, unpack_program
+from compilers.program_file import unpack_program
 from recognizer.api import Recognizer, SpecSource, pipeline_of
 from recognizer.pipeline.runner import Pipeline
 from recognizer.programs import is_compiled_file, open_program
@@ -56,7 +57,7 @@ class Version:
             self._path = path
 
     def _open_revision(self, revision: Revision, path: Path) -> None:
-        if is_compiled(content := revision.read(path)):
+        if has_magic(content := revision.read(path)):
             self._compiled = unpack_program(content, self.name, KINDS)
         else:
             self._revision, self._path = revision, path

@@ -35,27 +35,27 @@ class Contest:
     phones: tuple[Loss, ...]
 
 
-def contest_of(expected: Reading, rival: Reading) -> Contest:
-    names = list(expected.evidence | rival.evidence)
+def contest_of(expected: Reading, competitor: Reading) -> Contest:
+    names = list(expected.evidence | competitor.evidence)
     own, other = (
         np.array([[phone.evidence.get(name, 0.0) for name in names] for _, phone in each.phones])
-        for each in (expected, rival)
+        for each in (expected, competitor)
     )
-    shares, lengths = _shares(expected, rival)
+    shares, lengths = _shares(expected, competitor)
     lost = own - shares @ other
-    rivals = [rival.phones[index][1].phone for index in (shares * lengths).argmax(axis=1)]
+    competitors = [competitor.phones[index][1].phone for index in (shares * lengths).argmax(axis=1)]
     phones = tuple(
         Loss(word, each.phone, each.start, each.end, against, float(row.sum()), _named(names, row))
-        for (word, each), against, row in zip(expected.phones, rivals, lost, strict=True)
+        for (word, each), against, row in zip(expected.phones, competitors, lost, strict=True)
     )
-    margin, grammar = expected.cost - rival.cost, expected.grammar - rival.grammar
+    margin, grammar = expected.cost - competitor.cost, expected.grammar - competitor.grammar
     return Contest(margin, grammar, _named(names, lost.sum(axis=0)), phones)
 
 
-def _shares(expected: Reading, rival: Reading) -> tuple[np.ndarray, np.ndarray]:
-    """How much of each rival phone lies in each expected phone's time, and how long those are."""
+def _shares(expected: Reading, competitor: Reading) -> tuple[np.ndarray, np.ndarray]:
+    """How much of each competing phone lies in each expected phone's time, and its length."""
     cuts = np.array([-np.inf, *(phone.start for _, phone in expected.phones[1:]), np.inf])
-    start, end = np.array([(phone.start, phone.end) for _, phone in rival.phones]).T
+    start, end = np.array([(phone.start, phone.end) for _, phone in competitor.phones]).T
     lengths = np.maximum(end - start, _INSTANT)
     return np.diff(np.clip((cuts[:, None] - start) / lengths, 0, 1), axis=0), lengths
 

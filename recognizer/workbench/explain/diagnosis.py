@@ -115,8 +115,8 @@ def _judged(trace: Trace, sentence: Sentence, lattice: WordLattice | None) -> Ve
     expected = reading_of(lattice, sentence, program)
     if expected is None or trace.best is None or trace.reading is None:
         return Verdict("outscored", expected)
-    rival = reading_of(lattice, trace.best, program) or trace.reading
-    return Verdict("outscored", expected, contest_of(expected, rival))
+    competitor = reading_of(lattice, trace.best, program) or trace.reading
+    return Verdict("outscored", expected, contest_of(expected, competitor))
 
 
 def _wins(verdict: Verdict) -> bool:

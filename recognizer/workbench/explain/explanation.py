@@ -82,16 +82,18 @@ class Explanation:
 
         `parameters` are names or expressions. By default the silence at both ends is left out.
         """
-        from recognizer.workbench.explain.layout import scene_of
-        from recognizer.workbench.explain.picture import draw_scene
+        from recognizer.workbench.explain.layout import layout_of
+        from recognizer.workbench.explain.picture import draw_layout
 
         duration = self._trace.analysis.sound.audio.duration
         last = duration if end is None else min(end, duration)
         if (start, end) != (None, None) and not 0 <= (start or 0) < last:
             raise SpecError(f"{path}: the start and end hold none of the {duration:.2f} s of audio")
-        scene = scene_of(self._trace, self._verdict, parameters, start, end)
+        layout = layout_of(self._trace, self._verdict, parameters, start, end)
         heading = self.summary.split("\n")
-        write_picture(Path(path), lambda figure: draw_scene(figure, scene, heading, self.expected))
+        write_picture(
+            Path(path), lambda figure: draw_layout(figure, layout, heading, self.expected)
+        )
 
 
 def explain(

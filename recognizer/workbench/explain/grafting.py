@@ -1,6 +1,6 @@
 """Putting a sentence that the search dropped back into the lattice, to be scored with the rest.
 
-A separate forced alignment would not do: some stages score a phone against its rivals in the
+A separate forced alignment would not do: some stages score a phone against its competitors in the
 lattice, and a transcript's graph lacks the grammar's costs.
 """
 

@@ -29,14 +29,14 @@ _MARGIN: Seconds = 0.15
 _AUDIBLE = 20.0  # dB under the loudest moment
 _OVERLAP: Seconds = 1e-4  # any less is rounding
 
-Role = Literal["result", "expected", "rival", "removed"]
+Role = Literal["result", "expected", "competitor", "removed"]
 
 
 class Box(NamedTuple):
     start: Seconds
     end: Seconds
     label: str
-    role: Role = "rival"
+    role: Role = "competitor"
     behind: float = 0.0  # how much more than the result the best sentence through it costs
 
 
@@ -44,7 +44,7 @@ Rows = list[list[Box]]
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class Layout:
     start: Seconds
     end: Seconds
     spectrogram: Spectrogram  # from `start` to `end`
@@ -58,13 +58,13 @@ class Scene:
     verdict: Verdict | None
 
 
-def scene_of(
+def layout_of(
     trace: Trace,
     verdict: Verdict | None,
     parameters: Sequence[str] | None,
     start: Seconds | None,
     end: Seconds | None,
-) -> Scene:
+) -> Layout:
     analysis, program = trace.analysis, trace.pipeline.program
     audio, segments = analysis.sound.audio, analysis.segments
     expected = verdict.reading if verdict and verdict.reading is not trace.reading else None
@@ -75,10 +75,8 @@ def scene_of(
 
     chosen = set(analysis.hypotheses[0].path.edges if analysis.hypotheses else ())
     words, phones = _lattice_boxes(analysis.words, chosen, program)
-    is_of_phones = not segments or set(segments.labels) <= {
-        each.name for each in program.phonology.phones
-    }
-    return Scene(
+    is_of_phones = not segments or set(segments.labels) <= set(program.phone_names)
+    return Layout(
         start=first,
         end=max(last, first + _MARGIN),
         spectrogram=spectrogram(excerpt),
@@ -141,13 +139,13 @@ def _lattice_boxes(
         is_removed = np.isinf(lattice.cost[edge])
         if lattice.word[edge] == PAUSE or (np.isinf(behind[edge]) and not is_removed and chosen):
             continue
-        role: Role = "result" if edge in chosen else "removed" if is_removed else "rival"
+        role: Role = "result" if edge in chosen else "removed" if is_removed else "competitor"
         text = spelling(program.words, lattice.word[edge])
         words.append(Box(lattice.start[edge], lattice.end[edge], text, role, behind[edge]))
         for index in lattice.phones_of(edge):
             name = program.phonology.phones[lattice.phone[index]].name
             is_barred = any(np.isinf(each.cost[index]) for each in lattice.evidence)
-            own: Role = "rival" if role == "removed" and not is_barred else role
+            own: Role = "competitor" if role == "removed" and not is_barred else role
             span = lattice.phone_start[index], lattice.phone_end[index]
             phones.append(Box(*span, name, own, behind[edge]))
     return words, phones
@@ -180,7 +178,7 @@ def _segment_boxes(segments: SegmentLattice, phones: Sequence[Box]) -> Iterator[
         label = "/".join(segments.labels[each] for each in best) if is_informative else ""
         start, end = segments.times[[segments.start[index], segments.end[index]]]
         is_used = used.get((round(start, 4), round(end, 4))) == "result"
-        box = Box(start, end, label, "result" if is_used else "rival")
+        box = Box(start, end, label, "result" if is_used else "competitor")
         boxes.append((not is_used, index not in chain, least[index], index, box))
     return (each[-1] for each in sorted(boxes))
 

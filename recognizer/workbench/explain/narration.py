@@ -110,8 +110,10 @@ def _outscored(contest: Contest, dispute: str) -> Iterator[str]:
     yield f"Outscored by {contest.margin:.1f}: {dispute}."
     if worst.cost > TIE and contest.grammar < sum(contest.evidence.values()):
         at = phone_in(worst.phone, worst.word, worst.start, worst.end)
-        rival = f", where the result has {worst.against}" if worst.against != worst.phone else ""
-        yield f"It loses most at {at}{rival}."
+        competitor = (
+            f", where the result has {worst.against}" if worst.against != worst.phone else ""
+        )
+        yield f"It loses most at {at}{competitor}."
     parts = [*contest.evidence.items(), ("weights and word costs", contest.grammar)]
     for title, sign in (("Against it", 1), ("For it", -1)):
         if named := largest({name: sign * cost for name, cost in parts}):

@@ -19,13 +19,13 @@ from recognizer.workbench.common.pictures import (
     RED,
     shown,
 )
-from recognizer.workbench.explain.layout import Box, Rows, Scene
+from recognizer.workbench.explain.layout import Box, Layout, Rows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FILLS = {"result": BLUE, "expected": ORANGE, "rival": "#e9ecf1", "removed": "#fbe3e0"}
-_INKS = {"result": "white", "expected": "white", "rival": INK, "removed": RED}
+_FILLS = {"result": BLUE, "expected": ORANGE, "competitor": "#e9ecf1", "removed": "#fbe3e0"}
+_INKS = {"result": "white", "expected": "white", "competitor": INK, "removed": RED}
 _EVIDENCE_COLOURS = ("#3d4a5c", *PALETTE[2:6])  # blue and orange stand for the two sentences
 _OTHERS = "#b9c0cb"
 _FONT_SIZES = (9.0, 8.0, 7.0, 6.0)  # points, tried in turn until a label fits its box
@@ -33,10 +33,12 @@ _SMALLEST, _ROW_POINTS = 4.5, 15.0  # for a label on its side: its size, and the
 _DEEPEST = 70.0  # dB shown of a curve, since digital silence would flatten all the rest
 
 
-def spectrogram(axes: "Axes", scene: Scene) -> None:
-    top = scene.spectrogram.top / 1000
-    extent = (scene.start, scene.end, 0, top)
-    axes.imshow(scene.spectrogram.darkness(), "Greys", aspect="auto", vmin=0, vmax=1, extent=extent)
+def spectrogram(axes: "Axes", layout: Layout) -> None:
+    top = layout.spectrogram.top / 1000
+    extent = (layout.start, layout.end, 0, top)
+    axes.imshow(
+        layout.spectrogram.darkness(), "Greys", aspect="auto", vmin=0, vmax=1, extent=extent
+    )
     ticks = np.arange(0, top + 0.01, 2)[1:]
     axes.set_yticks(ticks, [f"{each:g} kHz" for each in ticks])
 
@@ -120,7 +122,7 @@ def _label(axes: "Axes", box: Box, row: int, colour: str, is_word: bool) -> None
     label = shown(box.label, 40)
     short = re.sub(r"([^\W_])[^\W_]*_?", r"\1", label) if "_" in label else label
     forms = [label, short]
-    if is_word and box.role == "rival" and np.isfinite(box.behind):
+    if is_word and box.role == "competitor" and np.isfinite(box.behind):
         forms.insert(0, f"{label} +{box.behind:.1f}")
     if is_word and box.role == "removed":
         forms.insert(0, f"{label} (removed)")

@@ -1,4 +1,4 @@
-"""Drawing a scene: panels one above another, on one axis of time."""
+"""Drawing a layout: panels one above another, on one axis of time."""
 
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 
 from recognizer.workbench.common.pictures import BLUE, INK, MUTED, ORANGE, shown
 from recognizer.workbench.explain import panels
-from recognizer.workbench.explain.layout import Box, Scene, expected_box
+from recognizer.workbench.explain.layout import Box, Layout, expected_box
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,12 +36,12 @@ class _Line(NamedTuple):
     weight: str = "normal"
 
 
-def draw_scene(
-    figure: "Figure", scene: Scene, summary: Sequence[str], expected: str | None
+def draw_layout(
+    figure: "Figure", layout: Layout, summary: Sequence[str], expected: str | None
 ) -> None:
-    inner = float(np.clip(_A_SECOND * (scene.end - scene.start), _NARROWEST, _WIDEST))
-    lines = list(_heading(scene, summary, expected, round(inner / _A_LETTER)))
-    stack = list(_panels(scene))
+    inner = float(np.clip(_A_SECOND * (layout.end - layout.start), _NARROWEST, _WIDEST))
+    lines = list(_heading(layout, summary, expected, round(inner / _A_LETTER)))
+    stack = list(_panels(layout))
     width = _LEFT + inner + _RIGHT
     height = _TOP + _LINE * len(lines) + _BOTTOM
     height += sum(_GAP + each.height + each.room_below for each in stack)
@@ -58,7 +58,7 @@ def draw_scene(
     for panel in stack:
         top -= _GAP + panel.height
         axes = figure.add_axes((_LEFT / width, top / height, inner / width, panel.height / height))
-        axes.set(xlim=(scene.start, scene.end), yticks=[])
+        axes.set(xlim=(layout.start, layout.end), yticks=[])
         axes.spines[:].set_visible(False)
         axes.yaxis.tick_right()
         axes.tick_params(length=0, labelbottom=panel is stack[-1])
@@ -71,23 +71,23 @@ def draw_scene(
 
 
 def _heading(
-    scene: Scene, summary: Sequence[str], expected: str | None, letters: int
+    layout: Layout, summary: Sequence[str], expected: str | None, letters: int
 ) -> Iterator[_Line]:
     if expected is not None:
         yield _Line("expected", shown(expected, letters), ORANGE)
-    if scene.result:
-        title = "result" if scene.is_accepted else "refused guess"
-        yield _Line(title, shown(scene.result.text, letters), BLUE)
+    if layout.result:
+        title = "result" if layout.is_accepted else "refused guess"
+        yield _Line(title, shown(layout.result.text, letters), BLUE)
     for number, part in enumerate(textwrap.wrap(shown(summary[0], 400), round(0.9 * letters))):
         yield _Line("" if number else "verdict", part, weight="bold")
     for sentence in summary[1:]:
         yield from (_Line("", part) for part in textwrap.wrap(shown(sentence, 400), letters))
 
 
-def _panels(scene: Scene) -> Iterator[_Panel]:
-    yield _Panel("spectrogram", 1.6, partial(panels.spectrogram, scene=scene))
-    detectors = {name: each for name, each in scene.tracks.items() if panels.is_detector(each)}
-    for name, track in scene.tracks.items():
+def _panels(layout: Layout) -> Iterator[_Panel]:
+    yield _Panel("spectrogram", 1.6, partial(panels.spectrogram, layout=layout))
+    detectors = {name: each for name, each in layout.tracks.items() if panels.is_detector(each)}
+    for name, track in layout.tracks.items():
         if name not in detectors:
             title = "\n".join(textwrap.wrap(shown(name, 34), 18))
             yield _Panel(title, 0.3 * track.values.ndim + 0.08, partial(panels.track, track=track))
@@ -95,23 +95,23 @@ def _panels(scene: Scene) -> Iterator[_Panel]:
         yield _Panel(
             "", _DETECTOR_ROW * len(detectors), partial(panels.detectors, tracks=detectors)
         )
-    if scene.segments:
-        classes = panels.class_colours(scene.segment_classes)
-        draw = partial(panels.boxes, rows=scene.segments, classes=classes)
-        yield _Panel("segment lattice", _ROW * len(scene.segments), draw, _KEY * bool(classes))
-    if scene.words:
-        draw = partial(panels.boxes, rows=scene.words, classes={}, of_words=True)
-        yield _Panel("word lattice", 1.15 * _ROW * len(scene.words), draw)
-    yield from _verdict_panels(scene)
+    if layout.segments:
+        classes = panels.class_colours(layout.segment_classes)
+        draw = partial(panels.boxes, rows=layout.segments, classes=classes)
+        yield _Panel("segment lattice", _ROW * len(layout.segments), draw, _KEY * bool(classes))
+    if layout.words:
+        draw = partial(panels.boxes, rows=layout.words, classes={}, of_words=True)
+        yield _Panel("word lattice", 1.15 * _ROW * len(layout.words), draw)
+    yield from _verdict_panels(layout)
 
 
-def _verdict_panels(scene: Scene) -> Iterator[_Panel]:
-    verdict = scene.verdict
+def _verdict_panels(layout: Layout) -> Iterator[_Panel]:
+    verdict = layout.verdict
     bars: list[tuple[float, float, Mapping[str, float]]] = []
-    if scene.result and not scene.segments_are_phones:
-        row = [Box(e.start, e.end, e.phone, "result") for word, e in scene.result.phones if word]
+    if layout.result and not layout.segments_are_phones:
+        row = [Box(e.start, e.end, e.phone, "result") for word, e in layout.result.phones if word]
         yield _Panel("result's phones", _ROW, partial(panels.boxes, rows=[row], classes={}))
-    if verdict and verdict.reading and verdict.reading is not scene.result:
+    if verdict and verdict.reading and verdict.reading is not layout.result:
         row = [
             expected_box(each.start, each.end, each.phone, verdict)
             for word, each in verdict.reading.phones
@@ -121,8 +121,8 @@ def _verdict_panels(scene: Scene) -> Iterator[_Panel]:
     if verdict and verdict.contest:
         title = "what it loses\nat each phone"
         bars = [(each.start, each.end, each.evidence) for each in verdict.contest.phones]
-    elif scene.result:
+    elif layout.result:
         title = "cost of the\nresult's phones"
-        bars = [(each.start, each.end, each.evidence) for _, each in scene.result.phones]
+        bars = [(each.start, each.end, each.evidence) for _, each in layout.result.phones]
     if bars:
         yield _Panel(title, 1.0, partial(panels.evidence, bars=bars))

@@ -19,7 +19,7 @@ from wyoming.ping import Ping, Pong
 
 from compilers.diagnostics import SpecError
 from recognizer.live.reloading import WatchedSpec
-from recognizer.live.wyoming.connection import Limits, Request
+from recognizer.live.wyoming.connection import ClientLimits, Request
 from recognizer.live.wyoming.server import Server
 from tests.recognizer.live.support import CANCEL, KITCHEN, RATE, SPEC, hiss, pcm
 
@@ -37,7 +37,7 @@ def against(watched, caplog):
 
     def run(scenario, spec=watched, **limits):
         async def main():
-            server = Server(spec, "en", Limits(**limits), watch_every=0.02)
+            server = Server(spec, "en", ClientLimits(**limits), watch_every=0.02)
             async with asyncio.timeout(120), server.listening(LOOPBACK, 0) as port:
                 outcome = await scenario(port)
                 assert (await describe(port)).asr

@@ -81,5 +81,5 @@ def test_densities_match_the_formula():
 )
 def test_damaged_mixtures_are_refused(damage):
     arrays = Mixtures.fit([blobs(), np.ones((1, 2))], 2).to_arrays()
-    with pytest.raises(ValueError, match="its mixtures"):
+    with pytest.raises(ValueError, match=f"its array '{min(damage)}'"):
         Mixtures.from_arrays(arrays | damage, 2, 2)

@@ -1,5 +1,6 @@
 """The any-language recipe, on words that are made of tones."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,8 +10,9 @@ import soundfile
 import recognizer
 from recognizer.decoders.level_building import best_strings, fit_string
 from recognizer.lattices.segments import SegmentLattice
+from tests.compatibility import tones
+from tests.compatibility.tones import RATE
 
-RATE = 8000
 WORDS = {"да": (400, 1500), "No": (1500, 400), "l'eau": (900, 2600, 900)}
 SPEC = """use studies/acoustic-units/system
 table inventory = "units.table"
@@ -18,17 +20,7 @@ table pronunciations = "words.yaml"
 class unit = U1 U2 U3 U4 U5 U6
 grammar { words = (да | No | l'eau)+ }
 """
-
-
-def spoken(text, seed=0):
-    random = np.random.default_rng(seed)
-    tones = [
-        0.3 * np.sin(2 * np.pi * pitch / RATE * np.arange(random.integers(900, 1300)))
-        for word in text.split()
-        for pitch in WORDS[word]
-    ]
-    samples = np.pad(np.concatenate(tones), 3000)
-    return samples + random.normal(0, 0.001, len(samples))
+spoken = partial(tones.spoken, pitches=WORDS)
 
 
 def project(folder, spec=SPEC):

@@ -20,6 +20,7 @@ from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.spans import Spans, segment_spans
 from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.models.units import REFERENCE
+from recognizer.pipeline.alignment import force_align
 from recognizer.pipeline.analysis import Analysis, SearchSpace, Sound
 from recognizer.pipeline.runner import Pipeline
 from recognizer.pipeline.transcripts import Transcripts
@@ -146,7 +147,7 @@ SPOKEN = Spoken(["N", "OW"], np.array([0, 0.2, 0.6]))
 
 
 def test_what_is_off_the_spoken_path_trains_the_near_miss_units():
-    tokens = KINDS["segment_units"].tokens({"states": 2, "assign_at": 0.5}, LATTICE, SPOKEN)
+    tokens = KINDS["segment_units"].samples({"states": 2, "assign_at": 0.5}, LATTICE, SPOKEN)
     assert [(*span, units[-1]) for *span, units in zip(*tokens.spans, tokens.trains, strict=True)][
         2:
     ] == [
@@ -159,7 +160,7 @@ def test_what_is_off_the_spoken_path_trains_the_near_miss_units():
 
 
 def test_each_boundary_trains_a_change_or_the_inside_of_a_phone():
-    spans, trains = KINDS["boundary_units"].tokens({}, LATTICE, SPOKEN)
+    spans, trains = KINDS["boundary_units"].samples({}, LATTICE, SPOKEN)
     found = dict(zip(spans.start, (units[1] for units in trains), strict=True))
     assert found == {0.1: "inside N", 0.2: "N to OW", 0.3: "inside OW"}
 
@@ -248,7 +249,8 @@ def test_a_spec_fits_its_own_units_and_aligns_with_them(tmp_path, speech):
     assert sorted(path.name for path in written) == ["b.table", "s.table"]
     program = compile_spec(spec, KINDS)
     space = Transcripts(program).space(recordings[0].text, "first")
-    best = Pipeline(program, KINDS).run(Sound(recordings[0].read()), space).hypotheses[0]
+    stages = Pipeline(program, KINDS).stages
+    best = force_align(stages, Sound(recordings[0].read()), space).hypotheses[0]
     assert " ".join(space.words[word] for word in best.path.words) == recordings[0].text
 
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from recognizer.lattices.paths import best_paths
-from recognizer.lattices.removals import removals
+from recognizer.lattices.paths import best_paths, cost_through
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import PhoneSpan
 from recognizer.models.confusions import DELETION, INSERTION, MATCH, Confusions
@@ -74,6 +73,10 @@ def test_a_penalty_demotes_and_a_context_limits(tmp_path):
     assert {each.split()[0] for each in ranked[:2]} == {"down"}
 
 
+def forbidden(words, evidence):
+    return np.isinf(words.by_edge(evidence.cost))
+
+
 def test_constraints_repeat_and_every_removal_has_its_line(tmp_path):
     """The second constraint bites only once the first has taken away `down` as a last word."""
     text = """constraint last = never LO / _ # SIL
@@ -81,17 +84,18 @@ constraint next = never HI / _ # LO
 pipeline words, checks"""
     analysis = heard(tmp_path, text)
     assert sentences(analysis) == ["down up"]
-    last, following = removals(analysis.words)
-    assert (last.cause.name, following.cause.name) == ("last", "next")
-    assert following.cause.at.line == last.cause.at.line + 1
-    assert analysis.words.start[last.broken].tolist() == [0.2]
-    assert analysis.words.start[following.broken].tolist() == [0.0]
+    _, last, following = analysis.words.evidence
+    assert (last.name, following.name) == ("last", "next")
+    assert following.at.line == last.at.line + 1
+    assert analysis.words.start[forbidden(analysis.words, last)].tolist() == [0.2]
+    assert analysis.words.start[forbidden(analysis.words, following)].tolist() == [0.0]
 
 
 def test_a_word_with_no_way_on_is_stranded_by_the_same_line(tmp_path):
     analysis = heard(tmp_path, "constraint never tone / _ # SIL\npipeline words, checks")
-    (only,) = removals(analysis.words)
-    assert (len(only.broken), len(only.stranded)) == (2, 2)
+    _, only = analysis.words.evidence
+    assert (forbidden(analysis.words, only).sum(), len(analysis.words)) == (2, 4)
+    assert np.isinf(cost_through(analysis.words)).all()
     assert analysis.refusal.reason == "no sentence fits"
 
 
