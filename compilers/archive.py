@@ -31,7 +31,7 @@ Content = TypeVar("Content")
 
 
 class Table(msgspec.Struct, frozen=True, dict=True):
-    """What training leaves behind. The code that reads a `kind` validates its fields."""
+    """A trained table: plain fields and arrays. The code that reads a `kind` validates them."""
 
     kind: str
     fields: dict[str, Any]
@@ -39,16 +39,20 @@ class Table(msgspec.Struct, frozen=True, dict=True):
 
     @cached_property
     def digest(self) -> bytes:
-        """Equal for tables with equal content."""
+        """A hash, which is equal for tables with equal content."""
         return _PREFIX.unpack_from(pack_table(self))[2]
 
 
 class _Header(msgspec.Struct):
+    """The JSON at the head of an archive."""
+
     kind: str
     content: msgspec.Raw
 
 
 class _ArrayPlace(msgspec.Struct):
+    """Where an array lies in an archive's data."""
+
     dtype: str
     shape: tuple[int, ...]
     offset: int
@@ -111,10 +115,12 @@ def _verified_body(blob: bytes, kind: str, name: str) -> memoryview:
 
 
 def pack_table(table: Table) -> bytes:
+    """A table as the bytes of its file."""
     return pack(table, "trained table")
 
 
 def unpack_table(blob: bytes, name: str) -> Table:
+    """Read a table's file. Errors call it `name`."""
     return unpack(blob, "trained table", Table, name)
 
 
@@ -139,5 +145,6 @@ def has_magic(blob: bytes) -> bool:
 
 
 def is_archive(path: Path) -> bool:
+    """Whether the file at `path` is an archive."""
     with path.open("rb") as file:
         return has_magic(file.read(len(MAGIC)))

@@ -38,7 +38,10 @@ def compile_spec(
     read: files.Read = files.read_file,
     require_tables: bool = True,
 ) -> Program:
-    """Raises SpecError with every error. Without `require_tables`, absent tables are left out."""
+    """Compile the spec or grammar at `path`.
+
+    Raises SpecError with every error. Without `require_tables`, absent tables are left out.
+    """
     return compile_with_files(path, signatures, read=read, require_tables=require_tables)[0]
 
 
@@ -49,7 +52,7 @@ def compile_with_files(
     read: files.Read = files.read_file,
     require_tables: bool = True,
 ) -> tuple[Program, files.FileHashes]:
-    """Also gives what was read: the program holds for as long as `files.unchanged` says so."""
+    """Compile a spec, and list the files read: it holds while `files.unchanged` says so."""
     spec, report = Path(path), Report()
     try:
         loaded = load_spec(spec, report, read)
@@ -71,7 +74,10 @@ def build_program(
     root: str = "spec",
     require_tables: bool = True,
 ) -> Program:
-    """Raises SpecError if `report` holds or gains an error. One with no place is put in `root`."""
+    """Build a program from declarations, reading no file.
+
+    Raises SpecError if `report` holds or gains an error. One with no place is put in `root`.
+    """
     scope = Scope(declarations, report)
     _require_phones(scope, root)
     sounds = Sounds(scope)

@@ -14,7 +14,10 @@ from compilers.stages import StageDeclaration
 
 
 class Expectation(Struct, frozen=True):
-    """`expect "text"`, with `-> intent(slots)` if `meaning`, or `-> rejected` if not `accepted`."""
+    """A sentence that the spec says must be accepted, or rejected.
+
+    `expect "text"`, with `-> intent(slots)` if `meaning`, or `-> rejected` if not `accepted`.
+    """
 
     text: str
     accepted: bool
@@ -23,7 +26,7 @@ class Expectation(Struct, frozen=True):
 
 
 class TableDeclaration(Struct, frozen=True):
-    """`table name = "file"`, where `file` is named as in a `Location`."""
+    """A table's name and its file, which is named as in a `Location`."""
 
     name: str
     file: str
@@ -31,6 +34,8 @@ class TableDeclaration(Struct, frozen=True):
 
 
 class Program(Struct, frozen=True):
+    """A compiled spec: its grammar, phonology, decoding graph, stages and tables."""
+
     words: tuple[str, ...]  # RESERVED_WORDS, then the grammar's words as their author spelled them
     grammar: Grammar
     phonology: Phonology
@@ -68,6 +73,7 @@ class Program(Struct, frozen=True):
 def conditions(
     constraints: tuple[Constraint, ...], productions: tuple[Production, ...]
 ) -> tuple[Definition, ...]:
+    """The `where` clauses of constraints and production rules."""
     return (
         *(each.condition for each in constraints if isinstance(each, FeatureConstraint)),
         *(each.condition for each in productions if each.condition),

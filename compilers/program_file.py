@@ -26,11 +26,12 @@ _KIND = "compiled recognizer"
 
 
 def pack_program(program: Program) -> bytes:
+    """A program as the bytes of a compiled file."""
     return pack(program, _KIND)
 
 
 def unpack_program(blob: bytes, name: str, signatures: StageSignatures) -> Program:
-    """Raises SpecError, which calls the file `name`, unless the program is safe to run."""
+    """Read a compiled file. Raises SpecError, which calls it `name`, unless it is safe to run."""
     program = unpack(blob, _KIND, Program, name)
     try:
         _check_words(program)

@@ -29,7 +29,10 @@ AudioSource = PathLike | bytes | BinaryIO | ArrayLike | Audio
 
 
 class Recognizer:
-    """Made by `compile` or `load`. It keeps nothing between calls, and threads may share it."""
+    """A compiled spec, ready to recognize speech. `compile` and `load` make one.
+
+    It keeps nothing between calls, and threads may share it.
+    """
 
     def __init__(self, program: Program) -> None:
         self._pipeline = Pipeline(program, KINDS)
@@ -40,7 +43,7 @@ class Recognizer:
         return tuple(map(str, self._pipeline.program.warnings))
 
     def recognize(self, audio: AudioSource, rate: int | None = None) -> Result:
-        """`audio` is a file (its path, bytes or stream), or samples at `rate`."""
+        """Recognize one utterance: a file (its path, bytes or stream), or samples at `rate`."""
         return result_of(self._analyse(audio, rate), self._pipeline.program)
 
     def recognize_all(
@@ -80,6 +83,7 @@ class Recognizer:
         return Stream(self._pipeline, rate, channels, width, endpointing)
 
     def word_lattice(self, audio: AudioSource, rate: int | None = None) -> tuple[LatticeWord, ...]:
+        """The words that lie on any sentence of the final lattice, with their times and costs."""
         return lattice_words(self._analyse(audio, rate))
 
     def save(self, path: PathLike) -> None:
@@ -94,7 +98,7 @@ SpecSource = PathLike | Recognizer
 
 
 def compile(spec: PathLike) -> Recognizer:
-    """`spec` is a `.spec`, a JSGF `.gram`, a compiled file, or the name of a shipped spec."""
+    """Make a recognizer from a `.spec`, a JSGF `.gram`, a compiled file or a shipped spec."""
     return Recognizer(open_program(spec))
 
 
@@ -112,7 +116,7 @@ def listen(
     device: int | str | None = None,
     on_partial: Callable[[str], None] | None = None,
 ) -> Iterator["TimedResult"]:
-    """A result for each utterance, as it ends.
+    """Recognize live audio, giving a result for each utterance as it ends.
 
     `source` is an audio file's path, a binary stream of raw 16-bit PCM, or None for the microphone
     `device`. `on_partial` is told of each change in the partial result.
@@ -142,12 +146,12 @@ def serve(spec: PathLike, host: str = "127.0.0.1", port: int = 10300, language: 
 
 
 def pipeline_of(spec: SpecSource) -> Pipeline:
-    """The way in for the workbench, whose functions take a spec or a recognizer alike."""
+    """The pipeline of a spec or of a recognizer, which the workbench's functions take alike."""
     return (spec if isinstance(spec, Recognizer) else compile(spec))._pipeline
 
 
 def as_audio(audio: AudioSource, rate: int | None = None) -> Audio:
-    """One utterance, which may be no longer than the limit."""
+    """Read one utterance, which may be no longer than the limit."""
     if _is_file(audio) and rate is None:
         try:
             return read_audio(audio, limit=LONGEST_UTTERANCE)  # type: ignore[arg-type]

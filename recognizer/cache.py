@@ -21,6 +21,7 @@ def cache_folder(name: str) -> Path | None:
 
 
 def mark_used(entry: Path) -> None:
+    """Make an entry the newest, so that `trim` keeps it."""
     with suppress(OSError):
         os.utime(entry)
 
@@ -36,7 +37,10 @@ def trim(folder: Path, most: int) -> None:
 
 @cache
 def find_room_for_kernels() -> None:
-    """Before numba is imported: it fails if it can write neither beside the code nor at home."""
+    """Give numba a cache folder, before it is imported.
+
+    It fails if it can write neither beside the code nor at home.
+    """
     is_settled = os.environ.get("NUMBA_CACHE_DIR") or os.access(Path(__file__).parent, os.W_OK)
     if is_settled or _writable(None, "numba", ""):
         return

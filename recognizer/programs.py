@@ -21,6 +21,7 @@ _MOST_CACHED = 40
 
 
 def open_program(spec: str | os.PathLike[str]) -> Program:
+    """The program of a SPEC argument: loaded, taken from the cache, or compiled."""
     path = files.find_spec(spec)
     with contextlib.suppress(OSError):  # the compiler will say why it cannot be read
         if is_compiled_file(path):
@@ -38,11 +39,12 @@ def open_program(spec: str | os.PathLike[str]) -> Program:
 
 
 def is_compiled_file(path: Path) -> bool:
-    """A damaged `.rec` counts too, so that it is reported as damaged and not parsed as a spec."""
+    """Whether a path is a compiled file. A damaged `.rec` counts, to be reported as damaged."""
     return path.suffix == ".rec" or is_archive(path)
 
 
 def read_compiled(path: Path) -> Program:
+    """The program in a compiled file. Raises SpecError if it cannot be read or trusted."""
     try:
         blob = files.read_file(path)
     except OSError as error:

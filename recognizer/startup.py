@@ -13,7 +13,7 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 10_000
 
 @cache
 def start_engine() -> None:
-    """Import it. Modules last until exit, so the collector is kept from searching through them."""
+    """Import the engine, and keep the garbage collector from searching its modules."""
     gc.disable()
     find_room_for_kernels()
     from recognizer import programs, results  # noqa: F401 (they bring in all that is slow)

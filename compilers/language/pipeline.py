@@ -23,7 +23,7 @@ _LISTS: dict[SettingType, tuple[Kind, ...]] = {
 def build_pipeline(
     scope: Scope, sounds: Sounds, signatures: StageSignatures
 ) -> tuple[StageDeclaration, ...]:
-    """Every declared stage is checked, in the pipeline or not."""
+    """The pipeline's stages in order. Every declared stage is checked, listed or not."""
     settings: dict[str, dict[str, Declaration]] = {}
     for each in scope.all("setting"):
         stage, _, setting = each.name.partition(".")
@@ -41,6 +41,8 @@ def build_pipeline(
 
 
 class _StageChecker:
+    """Turns a stage's written settings into values, by its kind's signature."""
+
     def __init__(self, scope: Scope, sounds: Sounds, signatures: StageSignatures) -> None:
         self._scope = scope
         self._report = scope.report

@@ -8,6 +8,7 @@ _INTERRUPTED = 130
 
 
 def main() -> None:
+    """Run the command line, importing the engine only if a command will need it."""
     # BLAS threads spin on matrices this small and gain nothing. numpy reads this on import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.disable()  # until the engine has started

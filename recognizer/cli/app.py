@@ -69,6 +69,7 @@ def _options(
 
 
 def run_app(arguments: list[str] | None = None) -> None:
+    """Run one subcommand and exit. Bad input gives a message and no traceback."""
     # A file name or word that the terminal's encoding lacks must not end the run.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

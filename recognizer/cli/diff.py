@@ -30,6 +30,8 @@ _VERSION = "A .spec, a JSGF .gram, a compiled file, a shipped spec's name, or RE
 
 
 class FailOn(StrEnum):
+    """The kinds of difference that can make `diff` fail."""
+
     DIFFERENCE = "difference"
     REGRESSION = "regression"
 

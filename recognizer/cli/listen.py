@@ -18,6 +18,8 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 class LiveFormat(StrEnum):
+    """The ways in which `listen` writes results."""
+
     TEXT = "text"
     JSONL = "jsonl"
 

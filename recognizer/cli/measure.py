@@ -26,6 +26,8 @@ _MOST_CLASSES, _MOST_FEATURES = 16, 6
 
 
 class RowFormat(StrEnum):
+    """The ways in which `measure` writes its findings."""
+
     TEXT = "text"
     JSON = "json"
     CSV = "csv"

@@ -13,6 +13,7 @@ NoPictureOption = Annotated[bool, typer.Option("--no-picture", help="Draw nothin
 
 
 def chosen_picture(given: Path | None, usual: Path | None, no_picture: bool) -> Path | None:
+    """The picture to draw: the one `given`, or the `usual` one, or none."""
     from recognizer.workbench.common.pictures import check_picture_name
 
     if given and no_picture:
@@ -23,7 +24,7 @@ def chosen_picture(given: Path | None, usual: Path | None, no_picture: bool) -> 
 
 
 def drawn(path: Path | None, draw: Callable[[Path], None]) -> Path | None:
-    """`path`, if it was drawn."""
+    """Draw to `path` and return it, or else say why that failed and return None."""
     try:
         if path:
             draw(path)

@@ -32,6 +32,8 @@ STDIN = "-"
 
 
 class ResultFormat(StrEnum):
+    """The ways in which `run` writes results."""
+
     TEXT = "text"
     JSONL = "jsonl"
     CTM = "ctm"
@@ -94,6 +96,8 @@ def _inputs(arguments: Sequence[str]) -> Iterator[str]:
 
 @dataclass
 class _Printer:
+    """Writes each recording's results in the chosen format, and remembers any failure."""
+
     format: ResultFormat
     folder: "TextGridFolder | None"
     is_alone: bool
@@ -146,6 +150,7 @@ class _Printer:
 
 
 def describe(result: "Result") -> str:
+    """A result as one line for the terminal."""
     from recognizer.live.timed_result import TimedResult
 
     span = f"{result.start:.2f}-{result.end:.2f}  " if isinstance(result, TimedResult) else ""

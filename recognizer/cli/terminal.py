@@ -18,6 +18,8 @@ FOUND_A_DIFFERENCE, BAD_INPUT = 1, 2
 
 
 class ReportFormat(StrEnum):
+    """The ways in which a report is written."""
+
     TEXT = "text"
     JSON = "json"
 
@@ -46,6 +48,7 @@ SchedulerOption = Annotated[
 
 
 def complain(message: str) -> None:
+    """Write a line to stderr."""
     print(message, file=sys.stderr)
 
 
@@ -59,6 +62,7 @@ def opened(spec: str, *, is_measured: bool = False) -> "Recognizer":
 
 
 def progress_bar(items: Iterable[Item], total: int, label: str) -> Iterable[Item]:
+    """The `Progress` that shows a bar, if stderr is a terminal."""
     if not sys.stderr.isatty():
         return items
     from rich.console import Console
@@ -68,11 +72,12 @@ def progress_bar(items: Iterable[Item], total: int, label: str) -> Iterable[Item
 
 
 def print_json(content: Any, indent: int | None = 2) -> None:
+    """Write strict JSON to stdout at once."""
     print(json.dumps(content, indent=indent, allow_nan=False), flush=True)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Plain aligned columns, never wrapped or cut, so that they can be piped."""
+    """Write plain aligned columns, never wrapped or cut, so that they can be piped."""
     lines = [list(header), *([str(cell) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
@@ -80,16 +85,18 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
 
 
 def percent(share: float | None) -> str:
+    """A share as a percentage, or a dash if there is none."""
     return "-" if share is None else f"{share:.1%}"
 
 
 def show_meaning(intent: str | None, slots: Mapping[str, object]) -> str:
-    """As an `expect` line writes it."""
+    """An intent and its slots, as an `expect` line writes them."""
     values = (f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in slots.items())
     return f"{intent or ''}({', '.join(values)})" if slots else intent or ""
 
 
 def word_pair(text: str) -> tuple[str, str]:
+    """The two words of a `--same` argument."""
     word, _, other = text.partition("=")
     if not (word.strip() and other.strip()):
         raise typer.BadParameter(f"'{text}' is not like o=oh", param_hint="--same")

@@ -12,7 +12,7 @@ _WORD_BOUNDARY, _UTTERANCE_EDGE = -1, -2
 
 
 class ContextMatch(NamedTuple):
-    """A context that reaches into the next word may hold on some paths and not on others."""
+    """Whether a context holds on some paths through a phone, and whether on all."""
 
     possible: bool
     certain: bool
@@ -26,7 +26,7 @@ class _Place(NamedTuple):
 
 
 class ContextMatcher:
-    """Looks only along the `live` edges."""
+    """Matches phonetic contexts in a word lattice, looking only along the `live` edges."""
 
     def __init__(self, lattice: WordLattice, live: np.ndarray, phonology: Phonology) -> None:
         self._lattice = lattice
@@ -38,6 +38,7 @@ class ContextMatcher:
             self._edges.setdefault((lattice.target[edge], -1), []).append(edge)
 
     def match(self, phone: int, context: Context) -> ContextMatch:
+        """Whether the context holds on both sides of one phone of the lattice."""
         left = self._beyond(_Place(phone), context.left[::-1], -1)
         right = self._beyond(_Place(phone), context.right, 1)
         return ContextMatch(left.possible and right.possible, left.certain and right.certain)

@@ -10,7 +10,10 @@ from recognizer.lattices.segments import SegmentLattice
 
 
 def label_covers(labels: Sequence[str], phonology: Phonology) -> np.ndarray:
-    """(labels, phones): a phone's own label, or else its unit's, or else all its classes'."""
+    """Which labels score which phones, as (labels, phones).
+
+    A phone takes the label of its own name, or else its unit's, or else those of all its classes.
+    """
     covers = np.zeros((len(labels), len(phonology.phones)), bool)
     for column, phone in enumerate(phonology.phones):
         classes = [each.name for each in phonology.classes if phone.name in each.phones]
@@ -21,7 +24,7 @@ def label_covers(labels: Sequence[str], phonology: Phonology) -> np.ndarray:
 
 
 def label_members(labels: Sequence[str], phonology: Phonology) -> np.ndarray:
-    """(labels, phones): the phone of that name and its allophones, or all those of the class."""
+    """Which phones each label includes, as (labels, phones): its allophones, or its class."""
     classes = {each.name: each.phones for each in phonology.classes}
     members = [
         label in (phone.name, phone.unit) or phone.name in classes.get(label, ())
@@ -32,7 +35,7 @@ def label_members(labels: Sequence[str], phonology: Phonology) -> np.ndarray:
 
 
 def by_phone(segments: SegmentLattice, phonology: Phonology) -> SegmentLattice:
-    """With the spec's phones as its labels. Labels that stand for no phone leave all free."""
+    """The segments with the spec's phones as labels. Labels that name no phone leave all free."""
     names = tuple(phone.name for phone in phonology.phones)
     if segments.labels == names:
         return segments

@@ -15,7 +15,7 @@ _DIGITS = 9  # so that a midpoint which lies on a boundary is not put before it 
 
 
 class Subsets(NamedTuple):
-    """A row for each member of each host's subset."""
+    """Near-miss subsets, as a row for each member of each host's subset."""
 
     host: np.ndarray
     member: np.ndarray
@@ -23,7 +23,10 @@ class Subsets(NamedTuple):
 
 
 def subsets(hosts: Spans, members: Spans, at: float, states: int) -> Subsets:
-    """A member's time is the share `at` of the way through it. Spans leave out their ends."""
+    """Find the members whose chosen time each host spans, its end left out.
+
+    A member's time is the share `at` of the way through it.
+    """
     chosen = np.round(members.start + at * (members.end - members.start), _DIGITS)
     chosen = np.clip(chosen, members.start, np.nextafter(members.end, -np.inf))
     in_time = np.argsort(chosen, kind="stable")
@@ -38,10 +41,10 @@ def subsets(hosts: Spans, members: Spans, at: float, states: int) -> Subsets:
 
 
 def subset_costs(spans: Spans, own: np.ndarray, near_miss: np.ndarray, at: float) -> np.ndarray:
-    """(segments, labels): what each segment's whole subset costs when the segment has each label.
+    """What each segment's whole subset costs under each label, as (segments, labels).
 
-    `own` (segments, labels) is a segment's cost on the path. `near_miss` (segments, states,
-    labels) is its cost off the path, in that state of a host with that label.
+    `own` (segments, labels) is a segment's cost on the path. `near_miss` (segments, states, labels)
+    is its cost off the path, in that state of a host with that label.
     """
     total = np.array(own, float, order="C")
     rows = subsets(spans, spans, at, near_miss.shape[1])

@@ -1,4 +1,4 @@
-"""Best paths through a word lattice."""
+"""Shortest paths and n-best lists in a word lattice."""
 
 import heapq
 from collections.abc import Iterator
@@ -12,6 +12,8 @@ from recognizer.lattices.words import WordLattice
 
 
 class LatticePath(NamedTuple):
+    """One whole path through a word lattice."""
+
     cost: float
     words: tuple[int, ...]  # without the pauses
     edges: tuple[int, ...]  # with them
@@ -19,11 +21,13 @@ class LatticePath(NamedTuple):
 
 @kernel
 def relax(source: np.ndarray, target: np.ndarray, cost: np.ndarray, best: np.ndarray) -> None:
+    """Lower the nodes' `best` costs along each edge in turn. The edges are in topological order."""
     for edge in range(len(source)):
         best[target[edge]] = min(best[target[edge]], best[source[edge]] + cost[edge])
 
 
 def cost_from_start(lattice: WordLattice) -> np.ndarray:
+    """The least cost from the start to each node: Viterbi's forward pass."""
     best = np.full(len(lattice.final_cost), np.inf)
     best[0] = 0
     relax(lattice.source, lattice.target, lattice.cost, best)
@@ -31,6 +35,7 @@ def cost_from_start(lattice: WordLattice) -> np.ndarray:
 
 
 def cost_to_end(lattice: WordLattice) -> np.ndarray:
+    """The least cost from each node to the end of a sentence: the backward pass."""
     best = lattice.final_cost.copy()
     backwards = (each[::-1].copy() for each in (lattice.target, lattice.source, lattice.cost))
     relax(*backwards, best)
@@ -38,13 +43,13 @@ def cost_to_end(lattice: WordLattice) -> np.ndarray:
 
 
 def cost_through(lattice: WordLattice) -> np.ndarray:
-    """Of the best sentence through each edge: infinite for an edge that is on none."""
+    """The cost of the best sentence through each edge: infinite for an edge that is on none."""
     before, after = cost_from_start(lattice), cost_to_end(lattice)
     return before[lattice.source] + lattice.cost + after[lattice.target]
 
 
 def best_paths(lattice: WordLattice) -> Iterator[LatticePath]:
-    """The best path of each different word sequence, best first, by A* with an exact heuristic."""
+    """The n-best list: each different word sequence's best path, by A* with an exact heuristic."""
     remaining, end = cost_to_end(lattice).tolist(), len(lattice.final_cost)
     first_edge = row_offsets(lattice.source, end).tolist()
     target, word, cost = lattice.target.tolist(), lattice.word.tolist(), lattice.cost.tolist()

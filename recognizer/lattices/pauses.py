@@ -10,7 +10,7 @@ from recognizer.lattices.words import WordLattice
 
 
 def with_pauses_joined(words: WordLattice) -> WordLattice:
-    """Each run of pauses is one edge, the cheapest way. Every sentence keeps its least cost."""
+    """The lattice with each run of pauses as one edge. Every sentence keeps its least cost."""
     runs = [[edge] for edge in np.flatnonzero(words.word != PAUSE).tolist()] + _pause_runs(words)
     if not runs:
         return words

@@ -42,6 +42,7 @@ class SegmentLattice:
 
     @property
     def is_chain(self) -> bool:
+        """Whether it is a single segmentation, with its segments in order."""
         places = np.arange(len(self.times) - 1)
         return np.array_equal(self.start, places) and np.array_equal(self.end, places + 1)
 
@@ -60,7 +61,7 @@ class SegmentLattice:
         return likelihood / likelihood.sum(axis=1, keepdims=True)
 
     def merged(self) -> "SegmentLattice":
-        """In a chain, neighbours with equal costs become one. Any other lattice is left alone."""
+        """A chain with equal neighbours made one. Any other lattice is left alone."""
         if not self.is_chain:
             return self
         is_new = np.append(True, (self.cost[1:] != self.cost[:-1]).any(axis=1))

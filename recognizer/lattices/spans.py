@@ -11,15 +11,19 @@ TIME_DIGITS = 6  # rounded so, times that were computed in different ways compar
 
 
 class Spans(NamedTuple):
+    """Stretches of time, as arrays of their starts and their ends."""
+
     start: np.ndarray  # seconds
     end: np.ndarray
 
 
 def segment_spans(segments: SegmentLattice) -> Spans:
+    """The times of a lattice's segments."""
     return Spans(segments.times[segments.start], segments.times[segments.end])
 
 
 def phone_spans(words: WordLattice) -> Spans:
+    """The times of a word lattice's phones."""
     return Spans(words.phone_start.round(TIME_DIGITS), words.phone_end.round(TIME_DIGITS))
 
 

@@ -13,6 +13,8 @@ from corpora.audio import Seconds
 
 
 class PhoneSpan(NamedTuple):
+    """One timed phone, and its acoustic cost."""
+
     phone: int
     start: Seconds
     end: Seconds
@@ -20,6 +22,8 @@ class PhoneSpan(NamedTuple):
 
 
 class WordEdge(NamedTuple):
+    """One timed word between two nodes, before it is packed into a lattice."""
+
     source: int
     target: int
     word: int
@@ -44,10 +48,10 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class WordLattice:
-    """Timed words, pauses included. Every path from node 0 to a final node is a whole sentence.
+    """An acyclic graph of timed words and pauses, whose whole paths are sentences.
 
-    Edges are sorted by source and lead to higher-numbered nodes. The phones of edge e are
-    `first_phone[e]:first_phone[e + 1]`, and there is at least one.
+    A path runs from node 0 to a final node. Edges are sorted by source and lead to higher-numbered
+    nodes. The phones of edge e are `first_phone[e]:first_phone[e + 1]`, and there is at least one.
     """
 
     source: np.ndarray
@@ -65,7 +69,7 @@ class WordLattice:
     def from_edges(
         cls, edges: Sequence[WordEdge], final_cost: Sequence[float], scorer: str, at: Location
     ) -> "WordLattice":
-        """The phones' own costs become the first evidence, in the name of `scorer`."""
+        """Pack edges into a lattice. Their phones' costs are its first evidence, by `scorer`."""
         edges = sorted(edges, key=lambda edge: edge.source)
         spans = np.array([span for edge in edges for span in edge.phones], float).reshape(-1, 4)
         return cls(
@@ -86,23 +90,27 @@ class WordLattice:
 
     @cached_property
     def start(self) -> np.ndarray:
+        """When each edge begins."""
         return self.phone_start[self.first_phone[:-1]]
 
     @cached_property
     def end(self) -> np.ndarray:
+        """When each edge ends."""
         return self.phone_end[self.first_phone[1:] - 1]
 
     @cached_property
     def phone_count(self) -> np.ndarray:
+        """How many phones each edge has."""
         return np.diff(self.first_phone)
 
     @cached_property
     def edge_of_phone(self) -> np.ndarray:
+        """The edge that each phone belongs to."""
         return np.repeat(np.arange(len(self)), self.phone_count)
 
     @cached_property
     def cost(self) -> np.ndarray:
-        """Of each edge: its graph cost and all the evidence against its phones."""
+        """Each edge's graph cost, plus all the evidence against its phones."""
         return self.graph_cost + sum(self.by_edge(each.cost) for each in self.evidence)
 
     def by_edge(self, phone_values: np.ndarray) -> np.ndarray:
@@ -110,10 +118,11 @@ class WordLattice:
         return np.bincount(self.edge_of_phone, phone_values, len(self))
 
     def phones_of(self, edge: int) -> range:
+        """The indices of an edge's phones."""
         return range(self.first_phone[edge], self.first_phone[edge + 1])
 
     def edge(self, index: int) -> WordEdge:
-        """Its phones carry the sum of the evidence against them."""
+        """One edge, whose phones carry the sum of the evidence against them."""
         phones = [
             PhoneSpan(
                 int(self.phone[each]),
@@ -127,6 +136,7 @@ class WordLattice:
         return WordEdge(*ends, int(self.word[index]), float(self.graph_cost[index]), phones)
 
     def with_evidence(self, *evidence: Evidence) -> "WordLattice":
+        """The same lattice with more evidence against its phones."""
         return replace(self, evidence=self.evidence + evidence)
 
     def softened(self, objectors: Iterable[Constraint | Evidence], penalty: float) -> "WordLattice":

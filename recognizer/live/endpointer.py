@@ -13,7 +13,7 @@ _HURRIED = 0.25  # in this last part of the longest utterance, ever shorter paus
 
 
 class Endpointer:
-    """Good for one utterance. Its frames are the decoder's."""
+    """Finds the start and end of one utterance, counting in the decoder's frames."""
 
     def __init__(
         self, decoder: OnlineDecoder, settings: Endpointing, takes_all: bool = False
@@ -36,7 +36,7 @@ class Endpointer:
         return max(0, self.settled - self._lead) if self.first is None else self.first
 
     def hear(self, samples: np.ndarray, is_last: bool = False) -> bool:
-        """Whether the utterance has ended. It is then the frames from `first` to `settled`."""
+        """Take samples. True if the utterance, the frames `first` to `settled`, has ended."""
         self._note(self.decoder.accept(samples, is_last))
         if self.first is not None:
             self.partial = self.decoder.decode(self.first)

@@ -1,4 +1,4 @@
-"""Hearing by level alone, for pipelines that can only work on a whole utterance."""
+"""Voice activity detection (VAD) by level, for pipelines that need a whole utterance."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ _SILENT = 1e-20  # power; digital silence says nothing about the noise
 
 
 class EnergyVad(OnlineDecoder):
-    """A frame's evidence is how many dB it stands above the quiet frames around it, in one band."""
+    """An online decoder that finds no words, and only detects speech by its energy.
+
+    A frame's evidence is how many dB it stands above the quiet frames around it, in one band.
+    """
 
     def __init__(self, settings: Endpointing, rate: int) -> None:
         self._settings, self._rate = settings, rate

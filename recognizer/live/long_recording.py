@@ -11,7 +11,10 @@ from recognizer.pipeline.runner import Pipeline
 
 
 class LongRecording(Iterator[TimedResult]):
-    """Its results, each found when it is asked for. If it has no speech, one refusal says so."""
+    """An iterator over a recording's results, each found when it is asked for.
+
+    If the recording has no speech, one refusal says so.
+    """
 
     def __init__(self, pipeline: Pipeline, feed: Feed) -> None:
         self._stream = Stream(pipeline, feed.rate, feed.channels, feed.width, endpointing=True)
@@ -20,7 +23,7 @@ class LongRecording(Iterator[TimedResult]):
 
     @property
     def duration(self) -> Seconds:
-        """Of the audio that has been read so far."""
+        """The length of the audio that has been read so far."""
         return round(self._stream.elapsed, 3)
 
     def __next__(self) -> TimedResult:

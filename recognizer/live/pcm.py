@@ -17,6 +17,8 @@ NAME = "stream"  # in errors
 
 
 class Blocks:
+    """Regroups chunks of PCM into mono blocks of `size` samples."""
+
     def __init__(self, size: int, channels: int, width: int) -> None:
         """`width` is the number of bytes in a sample, for chunks that are bytes."""
         self._channels = _checked_count(channels, MAX_ARRAY_CHANNELS, "the number of channels")

@@ -14,6 +14,8 @@ Stamp = tuple[int, ...] | None
 
 
 class WatchedSpec:
+    """A spec's pipeline, with the means to rebuild it when any of its files changes."""
+
     def __init__(self, spec: str | os.PathLike[str]) -> None:
         self.path = files.find_spec(spec)
         self._stamps: dict[Path, Stamp] = {}
@@ -24,7 +26,7 @@ class WatchedSpec:
         return any(_stamp(path) != stamp for path, stamp in self._stamps.items())
 
     def reload(self) -> None:
-        """If this raises, `recognizer` is the one that it was."""
+        """Compile the spec again. If this raises, `pipeline` is the one that it was."""
         self._stamps = {self.path: _stamp(self.path)}
         if is_compiled_file(self.path):
             program = read_compiled(self.path)

@@ -38,6 +38,8 @@ _OTHER_FORMATS = (
 
 
 class Feed(NamedTuple):
+    """A source of live audio: its chunks, and their format."""
+
     chunks: Iterator[Chunk]
     rate: int
     channels: int = 1
@@ -45,7 +47,7 @@ class Feed(NamedTuple):
 
 
 def recording(source: AudioSource) -> Feed:
-    """Any audio file, in constant memory."""
+    """A feed of any audio file, read in constant memory."""
     blocks = read_blocks(source, _READ_SECONDS)
     if (first := next(blocks, None)) is None:
         return Feed(iter(()), PIPE_RATE)
@@ -53,7 +55,7 @@ def recording(source: AudioSource) -> Feed:
 
 
 def pipe(source: BinaryIO, rate: int | None, channels: int) -> Feed:
-    """Raw 16-bit PCM, or the WAV that recording programs write unless told not to."""
+    """A feed of raw 16-bit PCM, or of the WAV that recording programs write unless told not to."""
     name = getattr(source, "name", "the pipe")
     # `read` would wait for a full buffer.
     read: Callable[[int], bytes] = getattr(source, "read1", source.read)
@@ -95,7 +97,7 @@ def _read_exactly(source: BinaryIO, count: int) -> bytes:
 
 
 def microphone(device: int | str | None, rate: int | None, channels: int) -> Feed:
-    """`device` is a number or part of a name. It is opened when the first chunk is asked for."""
+    """A feed of the microphone with that number or part of a name, opened at the first chunk."""
     sounddevice = _sounddevice()
     try:
         found = sounddevice.query_devices(device, "input")

@@ -26,7 +26,10 @@ from recognizer.stages.endpoint import endpointing_of
 
 
 class Stream:
-    """Made by `Recognizer.stream`, for one source of audio and one thread at a time."""
+    """A recognizer of audio as it arrives, made by `Recognizer.stream`.
+
+    It serves one source of audio, and one thread at a time.
+    """
 
     def __init__(
         self, pipeline: Pipeline, rate: int, channels: int, width: int, endpointing: bool
@@ -100,7 +103,7 @@ class Stream:
 def results_of(
     stream: Stream, chunks: Iterable[Chunk], on_partial: Callable[[str], None] | None = None
 ) -> Iterator[TimedResult]:
-    """`on_partial` is told of each change in the partial result."""
+    """Feed all the chunks to a stream, telling `on_partial` of each new partial result."""
     partial = ""
     for chunk in chunks:
         results = stream.feed(chunk)

@@ -18,6 +18,8 @@ class TimedResult(Result):
 
 
 def timed(result: Result, start: Seconds, end: Seconds) -> TimedResult:
+    """A result moved to its place in a stream."""
+
     def moved(span: Span) -> Span:
         return replace(span, start=round(start + span.start, 3), end=round(start + span.end, 3))
 

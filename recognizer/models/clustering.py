@@ -6,6 +6,8 @@ import numpy as np
 
 
 class Clusters(NamedTuple):
+    """The outcome of k-means."""
+
     centres: np.ndarray  # (clusters, columns)
     member: np.ndarray  # each point's cluster; none is empty
 

@@ -18,12 +18,16 @@ _PRIOR_WEIGHT = 2.0  # how many phones' worth of the average phone's counts each
 
 
 class _Names(msgspec.Struct):
+    """The stored fields of the table."""
+
     phones: tuple[str, ...]
     labels: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Confusions:
+    """A confusion matrix from phones to labels, for each of match, insertion and deletion."""
+
     phones: tuple[str, ...]
     labels: tuple[str, ...]
     counts: np.ndarray  # (move, phone, label)
@@ -32,7 +36,7 @@ class Confusions:
     def count(
         cls, phones: Sequence[str], utterances: Iterable[tuple[SegmentLattice, Sequence[PhoneSpan]]]
     ) -> "Confusions | None":
-        """From the best segmentation of each lattice and the phones spoken. None without any."""
+        """Count each lattice's best segmentation against the phones spoken. None without any."""
         found = None
         for segments, spoken in utterances:
             labels = segments.labels
@@ -46,6 +50,7 @@ class Confusions:
 
     @classmethod
     def from_table(cls, table: Table) -> "Confusions":
+        """Read a stored table. Raises ValueError unless it holds confusions."""
         names = checked_fields(table, _KIND, _Names)
         [counts] = checked_arrays(
             table.arrays, {"counts": (3, len(names.phones), len(names.labels))}
@@ -54,13 +59,15 @@ class Confusions:
         return cls(names.phones, names.labels, counts)
 
     def to_table(self) -> Table:
+        """The table that stores it."""
         names = {"phones": self.phones, "labels": self.labels}
         return Table(_KIND, names, {"counts": self.counts.astype(np.float32)})
 
     def probabilities(self, phones: Sequence[str]) -> np.ndarray:
-        """(move, phone, label). A phone that was never seen is given the average behaviour.
+        """The probability of each move and label given each phone, as (move, phone, label).
 
-        A phone begins by a match or a deletion, and then goes on by insertions until it stops.
+        A phone begins by a match or a deletion, and then goes on by insertions until it stops. One
+        that was never seen is given the average behaviour.
         """
         average = self.counts.sum(axis=1) + 1
         average /= average[[MATCH, DELETION]].sum()

@@ -22,12 +22,17 @@ _FEWEST = 4
 
 
 class _Fields(msgspec.Struct):
+    """The stored fields of the table."""
+
     labels: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Densities:
-    """Values are scaled so that each column's range is 0 to 1: a density of 1 says nothing."""
+    """A k-nearest-neighbour density for each column and label.
+
+    Values are scaled so that each column's range is 0 to 1: a density of 1 says nothing.
+    """
 
     labels: tuple[str, ...]  # those that had samples
     bounds: np.ndarray  # (2, columns)
@@ -36,7 +41,7 @@ class Densities:
 
     @classmethod
     def fit(cls, values: np.ndarray, labels: Sequence[str], neighbours: int) -> "Densities":
-        """`values` has a row for each of `labels`. A label with very few is left out."""
+        """Estimate from a row of `values` for each of `labels`. A very rare label is left out."""
         names, index, counts = np.unique(labels, return_inverse=True, return_counts=True)
         kept = np.flatnonzero(counts >= _FEWEST)
         if not len(kept):
@@ -50,6 +55,7 @@ class Densities:
 
     @classmethod
     def from_table(cls, table: Table, columns: int) -> "Densities":
+        """Read a stored table. Raises ValueError unless it holds densities of that width."""
         labels = checked_fields(table, _KIND, _Fields).labels
         shapes = {
             "bounds": (2, columns),
@@ -62,6 +68,7 @@ class Densities:
         return cls(labels, bounds, log_density, quality)
 
     def to_table(self) -> Table:
+        """The table that stores it."""
         arrays = {
             "bounds": self.bounds,
             "log_density": self.log_density.astype(np.float16),
@@ -76,15 +83,15 @@ class Densities:
 
     @cached_property
     def shares(self) -> np.ndarray:
-        """(columns, labels): the qualities, scaled so that each label's sum to 1."""
+        """The qualities, as (columns, labels), scaled so that each label's sum to 1."""
         return self.quality / np.maximum(self.quality.sum(axis=0), 1e-9)
 
     def log_densities(self, values: np.ndarray) -> np.ndarray:
-        """(rows, columns, labels), for `values` of (rows, columns)."""
+        """Look up `values` of (rows, columns), giving (rows, columns, labels)."""
         return self.log_density[np.arange(values.shape[1]), self._places(values)]
 
     def identify(self, values: np.ndarray) -> np.ndarray:
-        """(rows, labels): the log densities of the columns, each weighted by its share."""
+        """Score rows as (rows, labels): the columns' log densities, weighted by their shares."""
         weighted = self.log_density * self.shares[:, None]
         columns = zip(weighted, self._places(values).T, strict=True)
         return reduce(np.add, (table[place] for table, place in columns))

@@ -15,16 +15,18 @@ _LEAST_VARIANCE = 1e-4
 
 
 class _Fields(msgspec.Struct):
+    """The stored fields of the table."""
+
     rate: float
 
 
 def part_edges(start: np.ndarray, end: np.ndarray, parts: int) -> np.ndarray:
-    """(segments, parts + 1): the frames at which each segment is cut into even parts."""
+    """The frames at which each segment is cut into even parts, as (segments, parts + 1)."""
     return start[:, None] + ((end - start)[:, None] * np.arange(parts + 1) + parts // 2) // parts
 
 
 def part_means(track: np.ndarray, start: np.ndarray, end: np.ndarray, parts: int) -> np.ndarray:
-    """(segments, parts, columns). No segment has fewer frames than parts."""
+    """A track's mean in each part, as (segments, parts, columns). No part may be empty."""
     edges = part_edges(start, end, parts)
     return np.diff(_running_sums(track)[edges], axis=1) / np.diff(edges)[:, :, None]
 
@@ -40,6 +42,7 @@ class SegmentSamples:
 
     @classmethod
     def joined(cls, batches: list["SegmentSamples"]) -> "SegmentSamples":
+        """All the batches as one."""
         names = [each.name for each in fields(cls)]
         return cls(*(np.concatenate([getattr(each, name) for each in batches]) for name in names))
 
@@ -51,6 +54,8 @@ class SegmentSamples:
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
+    """Acoustic units, each a few diagonal Gaussians in a row and a log-normal duration."""
+
     mean: np.ndarray  # (units, parts, columns)
     variance: np.ndarray
     spectrum: np.ndarray  # (units, parts, points), in dB: only for listening to
@@ -59,7 +64,7 @@ class Inventory:
 
     @classmethod
     def averaged(cls, samples: SegmentSamples, unit: np.ndarray, rate: float) -> "Inventory":
-        """One for each value of `unit` that occurs."""
+        """Estimate one unit from the samples of each value of `unit` that occurs."""
         is_member = np.unique(unit)[:, None] == unit
         count = is_member.sum(axis=1)
 
@@ -83,7 +88,7 @@ class Inventory:
 
     @classmethod
     def from_table(cls, table: Table) -> "Inventory":
-        """Raises ValueError unless it is a whole inventory."""
+        """Read a stored table. Raises ValueError unless it is a whole inventory."""
         rate = checked_fields(table, _KIND, _Fields).rate
         shapes: dict[str, Shape] = {
             "mean": ("units", "parts", "columns"),
@@ -98,13 +103,17 @@ class Inventory:
         return cls(mean, variance, spectrum, length, rate)
 
     def to_table(self) -> Table:
+        """The table that stores it."""
         arrays = {name: each for name, each in vars(self).items() if name != "rate"}
         return Table(_KIND, {"rate": self.rate}, {n: a.astype("<f4") for n, a in arrays.items()})
 
     def misfit(
         self, track: np.ndarray, start: np.ndarray, end: np.ndarray, limit: float
     ) -> np.ndarray:
-        """(segments, units): the frames' costs beyond their best parts', each up to `limit`."""
+        """The acoustic cost of each unit on each segment, as (segments, units).
+
+        Each frame costs what it does beyond the best part of any unit, up to `limit`.
+        """
         units, parts, columns = self.mean.shape
         mean, precision = self.mean.reshape(-1, columns), 1 / self.variance.reshape(-1, columns)
         constant = (mean**2 * precision - np.log(precision)).sum(axis=1)
@@ -115,7 +124,7 @@ class Inventory:
         return np.sum([sums[edges[n + 1], :, n] - sums[edges[n], :, n] for n in range(parts)], 0)
 
     def stretch(self, duration: np.ndarray) -> np.ndarray:
-        """(segments, units): the cost of lasting that many seconds."""
+        """What it costs each unit to last that many seconds, as (segments, units)."""
         mean, variance = self.log_duration.T
         return (np.log(duration)[:, None] - mean) ** 2 / (2 * variance)
 

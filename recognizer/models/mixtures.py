@@ -1,4 +1,4 @@
-"""Mixtures of Gaussians with diagonal covariance, one for each of several units.
+"""Gaussian mixture models (GMMs) with diagonal covariance, one for each of several units.
 
     mixtures = Mixtures.fit([rows_of_one_unit, rows_of_another], most_components=16)
     mixtures.log_densities(rows)  # (rows, units)
@@ -24,7 +24,7 @@ _NEGLIGIBLE = 16.0  # a term this far under the largest is lost in single precis
 
 @dataclass(frozen=True, eq=False)
 class Mixtures:
-    """The components of unit u are `first[u]:first[u + 1]`, and there is at least one."""
+    """One GMM for each unit. Unit u has the components `first[u]:first[u + 1]`, at least one."""
 
     first: np.ndarray
     log_weight: np.ndarray  # (components,)
@@ -35,7 +35,7 @@ class Mixtures:
     def fit(
         cls, samples: Sequence[np.ndarray], most_components: int, least_rows: int = 10
     ) -> "Mixtures":
-        """Each of `samples` is one unit's rows. It gets a component for each `least_rows`."""
+        """Fit each unit's rows by k-means and EM, with a component for each `least_rows`."""
         if not samples or not all(map(len, samples)):
             raise ValueError("every unit needs at least one sample")
         overall = np.concatenate(samples).var(axis=0)
@@ -52,7 +52,7 @@ class Mixtures:
     def from_arrays(
         cls, arrays: Mapping[str, np.ndarray], units: int, dimensions: int
     ) -> "Mixtures":
-        """Raises ValueError unless `arrays` hold mixtures of that size."""
+        """Read stored arrays. Raises ValueError unless they hold mixtures of that size."""
         shapes: dict[str, Shape] = {
             "first": (units + 1,),
             "log_weight": ("components",),
@@ -69,6 +69,7 @@ class Mixtures:
         return mixtures
 
     def to_arrays(self, precision: type = np.float32) -> dict[str, np.ndarray]:
+        """The arrays that store it."""
         return {
             "first": self.first.astype(np.int32),
             "log_weight": self.log_weight.astype(precision),
@@ -80,7 +81,7 @@ class Mixtures:
         return len(self.first) - 1
 
     def log_densities(self, values: np.ndarray) -> np.ndarray:
-        """(rows, units), for `values` of (rows, dimensions)."""
+        """The log likelihoods of `values` (rows, dimensions), as (rows, units)."""
         out = np.empty((len(values), len(self)), np.float32)
         for row in range(0, len(values), _BLOCK):
             by_component = _powers(values[row : row + _BLOCK]) @ self._coefficients

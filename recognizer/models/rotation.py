@@ -1,4 +1,4 @@
-"""A principal components rotation, after which diagonal covariances fit better."""
+"""A PCA or LDA rotation, after which diagonal covariances fit better."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,14 +12,14 @@ _NEGLIGIBLE = 1e-8  # a variance this small, beside the largest, is rounding
 
 @dataclass(frozen=True, eq=False)
 class Rotation:
-    """Its outputs have no mean, unit variance and no correlation, on the data it was fitted to."""
+    """A linear map that whitens the data it was fitted to: zero mean, identity covariance."""
 
     centre: np.ndarray  # (columns,)
     axes: np.ndarray  # (columns, dimensions), the principal one first
 
     @classmethod
     def fit(cls, values: np.ndarray, dimensions: int | None = None) -> "Rotation":
-        """Columns are first scaled alike, so their units do not matter.
+        """Principal component analysis (PCA), with the columns first scaled alike.
 
         Directions in which nothing varies are left out. Raises ValueError if that is all of them.
         """
@@ -39,7 +39,7 @@ class Rotation:
     def discriminant(
         cls, values: np.ndarray, classes: np.ndarray, dimensions: int | None = None
     ) -> "Rotation":
-        """Its first axes are those along which the means of the `classes` differ most."""
+        """Linear discriminant analysis (LDA): first, the axes along which `classes` differ."""
         white = cls.fit(values)
         _, member, sizes = np.unique(classes, return_inverse=True, return_counts=True)
         sums = np.zeros((len(sizes), white.dimensions))
@@ -51,16 +51,19 @@ class Rotation:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray], columns: int) -> "Rotation":
-        """Raises ValueError unless `arrays` hold a rotation of that many columns."""
+        """Read stored arrays. Raises ValueError unless they rotate that many columns."""
         shapes: dict[str, Shape] = {"centre": (columns,), "axes": (columns, "dimensions")}
         return cls(*checked_arrays(arrays, shapes, has_others=True))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
+        """The arrays that store it."""
         return {"centre": self.centre.astype(np.float32), "axes": self.axes.astype(np.float32)}
 
     @property
     def dimensions(self) -> int:
+        """How many columns it gives."""
         return self.axes.shape[1]
 
     def apply(self, values: np.ndarray) -> np.ndarray:
+        """Rotate rows of values."""
         return (values - self.centre) @ self.axes

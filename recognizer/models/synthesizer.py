@@ -17,12 +17,16 @@ _HIGHEST_POLE = 0.98  # of half the rate
 
 
 class _Fields(msgspec.Struct):
+    """The headings of a CSV table's columns and rows."""
+
     columns: list[str]
     names: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Targets:
+    """The formant targets of a synthesizer, one or more for each phone."""
+
     phones: tuple[str, ...]  # of each target
     duration: np.ndarray  # seconds
     glide: np.ndarray  # how much of it, at each end, its formants spend moving
@@ -32,7 +36,7 @@ class Targets:
 
     @classmethod
     def from_table(cls, table: Table) -> "Targets":
-        """Raises ValueError unless it is a CSV table of possible targets."""
+        """Read a CSV table. Raises ValueError unless all its targets are possible."""
         if "values" not in table.arrays:
             raise ValueError(f"it holds {table.kind}, and is not a CSV file")
         fields, values = msgspec.convert(table.fields, _Fields), table.arrays["values"]
@@ -60,6 +64,7 @@ class Targets:
         )
 
     def of(self, phone: str) -> list[int]:
+        """The rows of a phone's targets, in order."""
         return [row for row, name in enumerate(self.phones) if name == phone]
 
     def predictors(
@@ -75,6 +80,7 @@ class Targets:
         return self._filters(voice * np.transpose(tracks), target, rate)
 
     def steady_predictors(self, rate: float, voice: float = 1.0) -> np.ndarray:
+        """The inverse filter of each target, held still."""
         return self._filters(voice * self.formants, np.arange(len(self.phones)), rate)
 
     def _filters(self, formants: np.ndarray, target: np.ndarray, rate: float) -> np.ndarray:

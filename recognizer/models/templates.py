@@ -14,11 +14,15 @@ _LEAST_VARIANCE = 1e-9
 
 
 class _Fields(msgspec.Struct):
+    """The stored fields of the table."""
+
     labels: list[str]
 
 
 @dataclass(eq=False)
 class Templates:
+    """Labelled nearest-neighbour templates, each with its own mean and spread."""
+
     labels: list[str]  # several templates may have the same
     count: np.ndarray  # of the samples in each
     sums: np.ndarray  # (templates, columns)
@@ -28,13 +32,13 @@ class Templates:
 
     @classmethod
     def empty(cls, prior_samples: float, variance: np.ndarray) -> "Templates":
-        """One sample has no spread, so each template starts with that of `prior_samples` more."""
+        """No templates yet. Each will start with the spread of `prior_samples` samples."""
         rows, prior = np.zeros((0, len(variance))), np.maximum(variance, _LEAST_VARIANCE)
         return cls([], np.zeros(0), rows, rows, np.zeros(0), np.append(prior_samples, prior))
 
     @classmethod
     def from_table(cls, table: Table, columns: int) -> "Templates":
-        """Raises ValueError unless it holds templates."""
+        """Read a stored table. Raises ValueError unless it holds templates of that width."""
         labels = checked_fields(table, _KIND, _Fields).labels
         each, by_column = (len(labels),), (len(labels), columns)
         shapes = {"count": each, "sums": by_column, "squares": by_column, "limit": each}
@@ -45,11 +49,12 @@ class Templates:
         return cls(labels, count, sums, squares, limit, prior)
 
     def to_table(self) -> Table:
+        """The table that stores it."""
         arrays = {name: each for name, each in vars(self).items() if name != "labels"}
         return Table(_KIND, {"labels": self.labels}, arrays)
 
     def distances(self, values: np.ndarray) -> np.ndarray:
-        """(samples, templates): Euclidean, with each column in its template's deviations."""
+        """Euclidean distances as (samples, templates), in each template's own deviations."""
         offset = values[:, None] - self.sums / self.count[:, None]
         return np.sqrt((offset**2 / self._variance()).sum(axis=2))
 
@@ -62,9 +67,10 @@ class Templates:
     def learn(
         self, values: np.ndarray, label: str, most: int, always: bool, likeliest: bool
     ) -> None:
-        """One sample. Mistaken for another label, and beyond its own limits, it starts a template.
+        """Add one sample to its label's nearest template, or start a new one with it.
 
-        Unless `always`, a sample that is recognized within the error limit changes nothing.
+        It starts one if it is mistaken for another label, and lies beyond its own limits. Unless
+        `always`, a sample that is recognized within the error limit changes nothing.
         """
         [distance] = self.distances(values[None])
         own = np.flatnonzero([each == label for each in self.labels])

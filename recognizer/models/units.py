@@ -17,12 +17,16 @@ REFERENCE = "< reference >"
 
 
 class _Fields(msgspec.Struct):
+    """The stored fields of the table."""
+
     names: tuple[str, ...]
     settings: dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Units:
+    """A GMM for each of some named units, over one rotation of the features."""
+
     names: tuple[str, ...]  # REFERENCE is the first
     rotation: Rotation
     mixtures: Mixtures
@@ -39,7 +43,7 @@ class Units:
         *,
         discriminant: bool = False,
     ) -> "Units":
-        """`trains` names the units that each row is a sample of. One with too few is left out.
+        """Fit the units, given those that each row `trains`. One with too few rows is left out.
 
         Raises ValueError if that is the reference, or the unit `needed`.
         """
@@ -66,7 +70,7 @@ class Units:
     def from_table(
         cls, table: Table, kind: str, columns: int, settings: dict[str, float]
     ) -> "Units":
-        """Raises ValueError unless it was written with this `kind` and these `settings`."""
+        """Read a stored table. Raises ValueError unless it has this `kind` and `settings`."""
         fields = checked_fields(table, kind, _Fields)
         if fields.settings != settings:
             then = ", ".join(f"{name} = {value:g}" for name, value in fields.settings.items())
@@ -78,16 +82,16 @@ class Units:
         return cls(fields.names, rotation, mixtures)
 
     def to_table(self, kind: str, settings: dict[str, float]) -> Table:
-        """`settings` are those that gave the units their meaning."""
+        """The table that stores it, with the `settings` that gave the units their meaning."""
         arrays = self.rotation.to_arrays() | self.mixtures.to_arrays(np.float16)
         return Table(kind, {"names": self.names, "settings": settings}, arrays)
 
     def column(self, *names: str) -> int:
-        """Of the first of these units that was trained, or else of the reference."""
+        """The column of the first of these units that was trained, or else the reference's."""
         return next((self._columns[name] for name in names if name in self._columns), 0)
 
     def costs(self, values: np.ndarray) -> np.ndarray:
-        """(rows, units): how much less likely each row is under each than under the reference."""
+        """Minus each unit's log likelihood ratio against the reference, as (rows, units)."""
         densities = self.mixtures.log_densities(self.rotation.apply(values))
         return densities[:, :1] - densities
 

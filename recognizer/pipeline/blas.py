@@ -7,7 +7,10 @@ from typing import Any
 
 
 class _OneThread:
-    """The setting belongs to the whole process, so the last thread to leave restores it."""
+    """A context in which BLAS has one thread.
+
+    The setting belongs to the whole process, so the last thread to leave restores it.
+    """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

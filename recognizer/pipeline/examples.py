@@ -11,11 +11,12 @@ class Example(Protocol):
     """A readable, transcribed recording. Each part costs nothing until it is asked for."""
 
     @property
-    def recording(self) -> Recording: ...
+    def recording(self) -> Recording:
+        """The corpus's entry: its file, transcript and speaker."""
 
     @property
     def sound(self) -> Sound:
-        """Only the latest example's is kept in memory, so finish with one before the next."""
+        """Its audio. Only the latest example's is kept, so finish with one before the next."""
 
     @property
     def analysis(self) -> Analysis:
@@ -23,7 +24,7 @@ class Example(Protocol):
 
     @property
     def space(self) -> SearchSpace | None:
-        """The transcript's, inside the grammar or not. None if a word cannot be pronounced."""
+        """The transcript's search space. None if a word cannot be pronounced."""
 
     @property
     def own_alignment(self) -> Reference | None:
@@ -31,7 +32,7 @@ class Example(Protocol):
 
     @property
     def reference(self) -> Reference | None:
-        """Model-labelled: the spec's own phones, timed by a network. None if they did not fit.
+        """The spec's own phones, force-aligned by a network. None if they did not fit.
 
-        Words are numbered as in `space`.
+        These are model-labelled. Words are numbered as in `space`.
         """

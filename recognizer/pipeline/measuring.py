@@ -21,6 +21,7 @@ _Stamp = dict[str, list[tuple[str, str]]]  # setting -> the name and fingerprint
 
 
 def measurer_of(program: Program) -> Measurer:
+    """The measurer of a program's parameters, features and conditions."""
     return _measurer(program.measured)
 
 
@@ -30,14 +31,17 @@ def _measurer(definitions: tuple[Definition, ...]) -> Measurer:
 
 
 def measure(program: Program, sound: Sound) -> Measurements:
-    """All the stages, of any spec, that are given this `sound` share their common tracks."""
+    """A program's measurements of a sound. All stages, of any spec, share its common tracks."""
     return Measurements(measurer_of(program), sound.once(Tracks, lambda: Tracks(sound.audio)))
 
 
 def measure_phones(
     measurements: Measurements, names: Sequence[str], lattice: WordLattice
 ) -> np.ndarray:
-    """(phones, columns). A phone's neighbours are known only inside its word."""
+    """Measure features on every phone of a lattice, as (phones, columns).
+
+    A phone's neighbours are known only inside its word.
+    """
     start, end = lattice.phone_start, lattice.phone_end
     before, after = np.roll(start, 1), np.roll(end, -1)
     before[lattice.first_phone[:-1]] = after[lattice.first_phone[1:] - 1] = np.nan
@@ -55,7 +59,10 @@ def stamped(
 def unstamped(
     table: Table, stage: StageDeclaration, signature: Mapping[str, Setting], program: Program
 ) -> Table:
-    """Raises ValueError if `stage` now measures anything else. A new name changes nothing."""
+    """`table` without that record. Raises ValueError if `stage` now measures anything else.
+
+    A new name for the same definition changes nothing.
+    """
     if _STAMP not in table.fields:
         return table
     fields = dict(table.fields)

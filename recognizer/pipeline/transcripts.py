@@ -13,13 +13,16 @@ from recognizer.pipeline.analysis import SearchSpace
 
 
 class Transcripts:
-    """Words outside the grammar are pronounced as they would be inside it, guesses included."""
+    """Builds search spaces from text, in a program's phonology but not its grammar.
+
+    A word outside the grammar is pronounced as it would be inside it, by G2P if need be.
+    """
 
     def __init__(self, program: Program) -> None:
         self.lexicon = Lexicon(program.phonology, program.tables)
 
     def space(self, text: str, name: str) -> SearchSpace:
-        """Warnings go to `report`. A word that cannot be said is a CorpusError about `name`."""
+        """The space of one sentence. A word that cannot be said is a CorpusError about `name`."""
         report = Report()
         words, graph = transcript_graph(split_words(text), self.lexicon, Location(name, 1), report)
         if report.errors:
@@ -27,7 +30,7 @@ class Transcripts:
         return SearchSpace(words, graph)
 
     def loop(self, words: Iterable[str]) -> SearchSpace:
-        """Any number of `words` in any order, leaving out those that cannot be said."""
+        """The space of a free loop of `words`, leaving out those that cannot be said."""
         at, report = Location("loop", 1), Report()
         entries = [self.lexicon.entry(word, at, Report()) for word in dict.fromkeys(words)]
         entries = [entry for entry in entries if entry.pronunciations]

@@ -21,6 +21,8 @@ LabelledRows = tuple[np.ndarray, list[str]]  # rows of feature values, and what 
 
 
 class DensityStage(Stage):
+    """A stage whose table holds the densities of some features for each label."""
+
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
         "densities": TableName("The table of densities."),
         "features": Features("What the densities describe."),
@@ -37,7 +39,8 @@ class DensityStage(Stage):
     @abstractmethod
     def samples(
         cls, declaration: StageDeclaration, program: Program, example: Example
-    ) -> LabelledRows | None: ...
+    ) -> LabelledRows | None:
+        """The rows that one recording adds to the training data, if any."""
 
     @classmethod
     def fit(
@@ -57,6 +60,8 @@ class DensityStage(Stage):
 
 
 class PhoneDensityStage(DensityStage):
+    """A density stage whose labels are the spec's phones."""
+
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
         **DensityStage.SETTINGS,
         "weight": Number("The cost of one second at a score of -1.", least=0),

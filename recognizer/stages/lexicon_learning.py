@@ -31,7 +31,7 @@ def single_words(examples: Sequence[Example]) -> Iterator[tuple[str, SegmentLatt
 def learn_lexicon(
     program: Program, examples: Sequence[Example], levels: int, variants: int
 ) -> dict[str, list[list[str]]]:
-    """Words are spelled as in the grammar, if they are in it."""
+    """The pronunciations of each word recorded alone, spelled as the grammar spells it."""
     spelled = {normalise(word): word for word in program.words[len(RESERVED_WORDS) :]}
     heard = defaultdict(list)
     for word, segments in single_words(examples):
@@ -52,7 +52,7 @@ def learn_lexicon(
 def typical_forms(
     lattices: Sequence[SegmentLattice], pauses: Sequence[int], levels: int, most: int
 ) -> list[Form]:
-    """Of the lattices' best strings, each next is that which most lowers their total cost."""
+    """Choose a few of the lattices' best strings, greedily, to lower their total cost."""
     own = (_best_form(each, pauses, levels) for each in lattices[:_MOST_CANDIDATES])
     forms = sorted(set(filter(None, own)))
     cost = np.array([[fit_string(each, form, pauses).cost for each in lattices] for form in forms])

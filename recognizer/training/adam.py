@@ -8,7 +8,7 @@ _MOMENTUM, _MEMORY = 0.9, 0.99
 
 
 class Adam:
-    """Updates `weights` in place, at a rate that falls evenly to zero over `steps`."""
+    """The Adam optimizer. It updates `weights` in place, at a rate that falls to 0 over `steps`."""
 
     def __init__(self, weights: Sequence[np.ndarray], learning_rate: float, steps: int) -> None:
         self._weights, self._learning_rate, self._steps = weights, learning_rate, steps
@@ -17,6 +17,7 @@ class Adam:
         self._taken = 0
 
     def step(self, gradients: Sequence[np.ndarray]) -> None:
+        """Take one step, given a gradient for each of the weights."""
         rate = self._learning_rate * (1 - self._taken / self._steps)
         self._taken += 1
         rate *= (1 - _MEMORY**self._taken) ** 0.5 / (1 - _MOMENTUM**self._taken)

@@ -83,6 +83,7 @@ class TrainingSet:
         return reference
 
     def skip(self, cause: str) -> None:
+        """Count a recording as skipped, and say why for the first few."""
         self.skipped += 1
         if self.skipped <= _MOST_LISTED:
             self.say(f"skipped {cause}")
@@ -91,6 +92,7 @@ class TrainingSet:
         return Sound(warp_envelope(self.sound_of(recording).audio, bilinear(factor)))
 
     def is_usable(self, recording: Recording) -> bool:
+        """Whether a recording is transcribed and readable. If not, it is skipped."""
         try:
             if recording.text is None:
                 raise CorpusError(f"{recording.name}: it has no transcript")
@@ -102,7 +104,7 @@ class TrainingSet:
 
 
 class LazyExample:
-    """It keeps its lattices, so that each stage runs on it once, but not its audio or tracks."""
+    """An example that keeps its lattices, so each stage runs on it once, but not its audio."""
 
     warp: float | None = None
 
@@ -138,7 +140,7 @@ class LazyExample:
 
 
 class WarpedExample(LazyExample):
-    """Warping changes no timing, so the original's alignment holds."""
+    """A copy with its formants moved. That changes no timing, so the original's alignment holds."""
 
     def __init__(self, original: LazyExample, factor: float) -> None:
         super().__init__(original.recording, original._among)

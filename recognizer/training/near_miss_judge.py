@@ -42,6 +42,8 @@ _HIDDEN, _EPOCHS, _BATCH, _LEARNING_RATE, _DROPOUT = 96, 5, 256, 2e-3, 0.2
 
 
 class Samples(NamedTuple):
+    """Segments to learn from: their measurements, the phone claimed, and whether it was said."""
+
     values: np.ndarray
     claimed: np.ndarray
     is_right: np.ndarray
@@ -119,7 +121,7 @@ def _distinct_phones(words: WordLattice) -> np.ndarray:
 def learn(
     samples: Samples, phones: tuple[str, ...], network: str, random: np.random.Generator
 ) -> SegmentJudge:
-    """Logistic loss. The measurements' scaling is folded into the weights at the end."""
+    """Fit a judge by logistic loss. The measurements' scaling is folded into its weights."""
     mean, spread = samples.values.mean(axis=0), samples.values.std(axis=0) + 1e-3
     columns = len(mean)
 
@@ -141,7 +143,7 @@ def learn(
 
 
 def gradients(judge: SegmentJudge, samples: Samples, dropout: np.ndarray) -> list[np.ndarray]:
-    """Of the summed loss, in the order of WEIGHTS."""
+    """The gradients of the summed loss, in the order of WEIGHTS."""
     hidden = judge.hidden(samples.values, samples.claimed) * dropout
     error = (expit(judge.log_odds(hidden, samples.claimed)) - samples.is_right)[:, None]
     inner = error * judge.output[samples.claimed] * dropout * (hidden > 0)

@@ -30,7 +30,7 @@ def train_ngram(
     phones: PathLike | None,
     say: Callable[[str], None],
 ) -> Path:
-    """Of words, or of the phones that the spec `phones` gives them. A `.gz` file is packed."""
+    """Write an n-gram of words, or of their phones by the spec `phones`. A `.gz` is packed."""
     order = DEFAULT_ORDER if order is None else order
     if order not in range(1, HIGHEST_ORDER + 1):
         raise SpecError(f"{output}: the order must be a whole number from 1 to {HIGHEST_ORDER}")

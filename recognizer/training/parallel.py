@@ -81,6 +81,8 @@ def _read(file: PathLike, recording: Recording) -> None:
 
 @dataclass
 class _Task:
+    """A worker's task, with a training set of its own that is built on first use."""
+
     program: Program
 
     def example(self, file: PathLike, recording: Recording) -> LazyExample:
@@ -96,6 +98,8 @@ class _Task:
 
 @dataclass
 class _Align(_Task):
+    """The task of finding a recording's reference alignment."""
+
     lender: Program
 
     def prepared(self, training: TrainingSet) -> TrainingSet:
@@ -108,6 +112,8 @@ class _Align(_Task):
 
 @dataclass
 class _Analyse(_Task):
+    """The task of bringing a recording through some more stages."""
+
     stages: Sequence[_Recipe]
 
     def prepared(self, training: TrainingSet) -> TrainingSet:

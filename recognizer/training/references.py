@@ -27,7 +27,10 @@ _BEST_PATH_ONLY = {"lattice_beam": 0.0, "lattice_words": 1.0}
 
 
 class ReferenceAligner:
-    """Alignments are cached on disk, since a spec is refitted many times to the same recordings."""
+    """Force-aligns any spec's phones with the English acoustic model.
+
+    Alignments are cached on disk, since a spec is refitted many times to the same recordings.
+    """
 
     def __init__(self, program: Program, lender: Program | None = None) -> None:
         lender = lender or open_program(LENDER)
@@ -43,7 +46,10 @@ class ReferenceAligner:
             trim(self._folder, _MOST_CACHED)
 
     def align(self, sound: Sound, space: SearchSpace) -> Reference | None:
-        """A short recording is aligned between silences, or the network takes speech for one."""
+        """The timed phones of a transcript's `space`, or None if they do not fit the sound.
+
+        A short recording is aligned between silences, or the network takes speech for one.
+        """
         audio = sound.audio
         if not 0 < audio.duration < _SHORT:
             return self._remembered(sound, space)

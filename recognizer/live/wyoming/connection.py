@@ -23,6 +23,8 @@ _PARTING: Seconds = 2  # how long a client that is turned away has to read why
 
 @dataclass(frozen=True)
 class ClientLimits:
+    """The most that the server lets its clients take."""
+
     clients: int = 32
     audio: Seconds = 60  # in one request
     highest_rate: int = 96_000
@@ -49,6 +51,7 @@ class Request:
         self._bytes_left = limits.audio * first.rate * first.width * first.channels
 
     def add(self, chunk: AudioChunk) -> None:
+        """Decode one more chunk."""
         if _format_of(chunk) != self._format:
             raise AudioError("the audio's format changed within a request")
         self._bytes_left -= len(chunk.audio)
@@ -58,14 +61,16 @@ class Request:
         self._stream.feed(chunk.audio)
 
     def transcript(self) -> str:
-        """Empty for a refusal, which Home Assistant reports as nothing recognized."""
+        """The text. A refusal is empty, which Home Assistant reports as nothing recognized."""
         (result,) = self._stream.finish()
         return result.text
 
 
 class Connection:
-    """Recognition runs in worker threads. A client's next event is read only when its last is
-    done, so one that sends too fast is slowed down and not buffered.
+    """One client's conversation with the server.
+
+    Recognition runs in worker threads. A client's next event is read only when its last is done, so
+    one that sends too fast is slowed down and not buffered.
     """
 
     def __init__(
@@ -75,7 +80,7 @@ class Connection:
         self._request: Request | None = None
 
     async def converse(self, info: Info, current: Callable[[], Pipeline]) -> None:
-        """Returns when the client has gone, or raises BadEventError."""
+        """Answer events until the client has gone. Raises BadEventError."""
         while event := await self._read():
             if AudioChunk.is_type(event.type):
                 await asyncio.to_thread(self._add, event, current())
@@ -92,6 +97,7 @@ class Connection:
                 await self._write(Pong(echo if isinstance(echo, str) else None))
 
     async def turn_away(self, error: BadEventError) -> None:
+        """Send the client an error, and give it time to read it."""
         self._request = None
         await self._write(Error(str(error), error.code))
         self._writer.write_eof()
@@ -134,7 +140,10 @@ class Connection:
 
 
 class _BoundedReader:
-    """wyoming reads as many bytes as a header announces, and takes bad JSON for the end."""
+    """A reader that limits an event's size, and tells the end of input from bad JSON.
+
+    wyoming reads as many bytes as a header announces, and takes bad JSON for the end.
+    """
 
     def __init__(self, reader: asyncio.StreamReader, most_bytes: int) -> None:
         self._reader, self._most_bytes = reader, most_bytes

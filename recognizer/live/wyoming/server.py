@@ -20,6 +20,8 @@ log = logging.getLogger("recognizer.serve")
 
 
 class Server:
+    """A server of one spec to many clients, which reloads the spec when it is edited."""
+
     def __init__(
         self,
         spec: WatchedSpec,
@@ -34,6 +36,7 @@ class Server:
         self._log_warnings()
 
     async def run(self, host: str, port: int) -> None:
+        """Serve until cancelled or terminated."""
         stop = asyncio.Event()
         with contextlib.suppress(NotImplementedError, RuntimeError):  # Windows, or in a thread
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
@@ -42,7 +45,7 @@ class Server:
 
     @contextlib.asynccontextmanager
     async def listening(self, host: str, port: int) -> AsyncIterator[int]:
-        """Gives the port, which the system chooses if `port` is 0."""
+        """Serve for the length of a `with` block. It gives the port, any free one for 0."""
         listener = await asyncio.start_server(self._accept, host, port)
         port = listener.sockets[0].getsockname()[1]
         log.info("serving %s on %s, port %d", self._spec.path, host, port)

@@ -25,7 +25,10 @@ from recognizer.stages.lexicon_learning import typical_forms
 
 
 class AcousticUnits(Stage):
-    """The labelled segments before it are what it clusters. It then tries every unit anywhere."""
+    """Scores every learned unit on every run of frames.
+
+    The labelled segments before it are what training clusters.
+    """
 
     SETTINGS: ClassVar = {
         "inventory": TableName("The table of units."),
@@ -101,6 +104,8 @@ class AcousticUnits(Stage):
 
 
 class _Frames(NamedTuple):
+    """The tracks of one recording, on a common step."""
+
     values: np.ndarray
     pause_cost: np.ndarray
     spectrum: np.ndarray

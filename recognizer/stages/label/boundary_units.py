@@ -16,7 +16,10 @@ from recognizer.stages.label.unit_stage import ANY_PHONE, Settings, Spoken, Unit
 
 
 class BoundaryUnits(UnitStage):
-    """A segment pays for the boundaries that it passes over, so every path scores them all."""
+    """Scores each boundary by GMMs of the changes between phones.
+
+    A segment pays for the boundaries that it passes over, so every path scores them all.
+    """
 
     GENERAL_UNIT = f"{ANY_PHONE} to {ANY_PHONE}"
 

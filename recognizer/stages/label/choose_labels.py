@@ -19,7 +19,9 @@ from recognizer.stages.density_stage import DensityStage, LabelledRows
 
 
 class ChooseLabels(DensityStage):
-    """A label's likelihood is the product of its likelihood ratios against each competitor.
+    """Judges between each segment's labels by the densities of some features.
+
+    A label's likelihood is the product of its likelihood ratios against each competitor.
 
     The competitors' terms are common to all, so ranking by the label's own densities is the same.
     """

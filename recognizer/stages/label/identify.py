@@ -15,7 +15,10 @@ from recognizer.stages.density_stage import PhoneDensityStage
 
 
 class Identify(PhoneDensityStage):
-    """Phones that share a class no longer divide its segment evenly: their features place them."""
+    """Turns a chain of classes into a lattice of phones, scored by their features.
+
+    Phones that share a class no longer divide its segment evenly: their features place them.
+    """
 
     SETTINGS: ClassVar = {
         **PhoneDensityStage.SETTINGS,

@@ -19,7 +19,10 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LabelOdds(Stage):
-    """A phone costs -log P(labels | phone) / P(labels), so no rule's mistake is final."""
+    """Replaces the segments' labels by a cost for every phone.
+
+    A phone costs -log P(labels | phone) / P(labels), so no rule's mistake is final.
+    """
 
     SETTINGS: ClassVar = {
         "confusions": TableName("The table of how often each phone has each label."),

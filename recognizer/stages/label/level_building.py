@@ -13,7 +13,7 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LevelBuilding(Stage):
-    """What is left is a lattice of the segments and labels that those strings use."""
+    """Prunes a lattice to the segments and labels of its n-best strings."""
 
     SETTINGS: ClassVar = {
         "levels": Count("The most labels in a string.", most=1000),

@@ -23,7 +23,10 @@ _CONNECTIVES = {"and": np.logical_and, "or": np.logical_or, "not": np.logical_no
 
 
 class Productions(Stage):
-    """A segment may be left with several classes. One that no rule labels may be any of them."""
+    """Relabels a chain of segments by the spec's production rules.
+
+    A segment may be left with several classes. One that no rule labels may be any of them.
+    """
 
     SETTINGS: ClassVar = {
         "transition": Duration(

@@ -19,8 +19,10 @@ _MOST_STATES = 3
 
 
 class SegmentUnits(UnitStage):
-    """The reference is the 0-state unit. Every path scores every segment, so measuring each
-    against that unit moves all paths alike.
+    """Scores each segment as each phone by GMMs, together with its near misses.
+
+    The reference is the 0-state unit. Every path scores every segment, so measuring each against
+    that unit moves all paths alike.
     """
 
     SETTINGS: ClassVar = {

@@ -7,12 +7,13 @@ from recognizer.lattices.spans import Spans
 
 
 def middles(spans: Spans, share: float) -> Spans:
+    """The middle `share` of each span."""
     margin = (spans.end - spans.start) * (1 - share) / 2
     return Spans(spans.start + margin, np.maximum(spans.end - margin, spans.start + margin))
 
 
 def steady_states(spans: Spans, track: Track, core: float, widest: float, drift: float) -> Spans:
-    """The middle `core` of each, grown both ways while the track is within `drift` of its mean.
+    """Each span's middle `core`, grown both ways while the track is within `drift` of its mean.
 
     One that grows beyond the share `widest` is replaced by the middle share of that size.
     """

@@ -31,7 +31,9 @@ from recognizer.stages.label.steady_states import middles, steady_states
 
 
 class TemplatesStage(Stage):
-    """A segment may take only those labels that share a phone with one that it has.
+    """Narrows each segment's label to that of the nearest template.
+
+    A segment may take only those labels that share a phone with one that it has.
 
     Labels that share none with this stage's pass through, and their segments are not measured.
     """

@@ -1,4 +1,4 @@
-"""What the stages that score a segment lattice with Gaussian mixtures have in common."""
+"""What the stages that score a segment lattice with Gaussian mixtures (GMMs) have in common."""
 
 import math
 from abc import abstractmethod
@@ -34,12 +34,14 @@ class Spoken(NamedTuple):
 
 
 class UnitSamples(NamedTuple):
+    """The stretches of one recording that train units."""
+
     spans: Spans
     trains: list[tuple[str, ...]]  # the units that each span is an example of
 
 
 class UnitStage(Stage):
-    """It adds to the costs of the segments, whose labels become the spec's phones."""
+    """A stage that adds GMM costs to the segments, whose labels become the spec's phones."""
 
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
         "units": TableName("The table of units."),
@@ -74,12 +76,12 @@ class UnitStage(Stage):
 
     @classmethod
     @abstractmethod
-    def samples(
-        cls, settings: Settings, segments: SegmentLattice, spoken: Spoken
-    ) -> UnitSamples: ...
+    def samples(cls, settings: Settings, segments: SegmentLattice, spoken: Spoken) -> UnitSamples:
+        """The stretches of one recording to train on, and the units that each trains."""
 
     @abstractmethod
-    def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice: ...
+    def scored(self, segments: SegmentLattice, analysis: Analysis) -> SegmentLattice:
+        """The segments, already labelled by phone, with this stage's costs added."""
 
     def segments_after(self, given: SegmentShape) -> SegmentShape:
         return given._replace(labels=self.program.phone_names)
@@ -90,7 +92,7 @@ class UnitStage(Stage):
         analysis.segments = self.scored(segments, analysis)
 
     def costs(self, spans: Spans, analysis: Analysis) -> np.ndarray:
-        """(spans, units), limited and weighted."""
+        """What each unit costs on each span, limited and weighted, as (spans, units)."""
         values = measure(self.program, analysis.sound).features(self.settings["features"], *spans)
         limit = self.settings["limit"]
         return self.settings["weight"] * np.clip(self.units.costs(values), -limit, limit)

@@ -12,7 +12,10 @@ from recognizer.pipeline.stage import Stage
 
 
 class Rescore(Stage):
-    """The evidence that is already there stays. A word is removed if a phone has no segment."""
+    """Adds the cost of each phone's segment as evidence against it.
+
+    The evidence that is already there stays. A word is removed if a phone has no segment.
+    """
 
     NEEDS = ("words", "segments")
     AMENDS = ("words",)

@@ -26,7 +26,7 @@ _CHANNEL_TERMS = 4  # of the polynomial that stands for a microphone: too few to
 
 
 class Synthesis(Stage):
-    """Each word's spectra are synthesized from its phones, and warped in time onto the speech."""
+    """Verifies each word by synthesizing its spectra, and matching them to the speech by DTW."""
 
     SETTINGS: ClassVar = {
         "targets": TableName("The table of targets, a CSV file."),
@@ -95,7 +95,7 @@ class Synthesis(Stage):
         return found
 
     def unusable(self, setting: str, cause: str) -> SpecError:
-        """The targets are written, not fitted."""
+        """An error about the targets, which are written and not fitted."""
         message = f"cannot use the table '{self.settings[setting]}': {cause}"
         return self.error(message, "its columns are phone, ms, glide, source, F1, B1, ...", setting)
 

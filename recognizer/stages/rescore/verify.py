@@ -17,7 +17,10 @@ _BLOCK = 512  # phones scored at a time, which bounds memory
 
 
 class Verify(PhoneDensityStage):
-    """Each feature leaves evidence under its own name: 0 if it cannot tell, less if it agrees."""
+    """Scores each phone of the word lattice by the densities of some features.
+
+    Each feature leaves evidence under its own name: 0 if it cannot tell, less if it agrees.
+    """
 
     SETTINGS: ClassVar = {
         **PhoneDensityStage.SETTINGS,
@@ -61,7 +64,7 @@ class Verify(PhoneDensityStage):
 
 
 class _Competitors:
-    """A phone's competitors are the other labels that whole sentences put anywhere in its time."""
+    """For each phone, the other labels that whole sentences put anywhere in its time."""
 
     def __init__(self, lattice: WordLattice, label: np.ndarray, labels: int) -> None:
         self._label = label

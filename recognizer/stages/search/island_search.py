@@ -17,7 +17,10 @@ from recognizer.stages.search.lexical_access import LexicalAccess
 
 
 class IslandSearchStage(LexicalAccess):
-    """It costs sentences just as `lexical_access` does, and differs only in what it tries first."""
+    """Searches the segments outwards from the clearest words.
+
+    It costs sentences just as `lexical_access` does, and differs only in what it tries first.
+    """
 
     SETTINGS: ClassVar = {
         **{name: each for name, each in LexicalAccess.SETTINGS.items() if name != "most_active"},

@@ -41,7 +41,10 @@ _RETRY_WIDENING = 4
 
 
 class LexicalAccess(Stage):
-    """A phone costs what its label does, or what the table says of all the segment's labels."""
+    """Searches the segments from left to right, by Viterbi beam search.
+
+    A phone costs what its label does, or what the table says of all the segment's labels.
+    """
 
     SETTINGS: ClassVar = {
         "confusions": TableName("A table of how the segmenter labels each phone.", optional=True),
@@ -96,11 +99,13 @@ class LexicalAccess(Stage):
         analysis.refuse(NO_SENTENCE, "no path through the segments ends a sentence")
 
     def phone_graph(self, space: SearchSpace) -> PhoneGraph:
+        """The graph to search, which a subclass may derive from the space's own."""
         return space.graph
 
     def search(
         self, space: SearchSpace, graph: DiphoneGraph, costs: SegmentCosts, widening: int
     ) -> tuple[list[WordEdge], list[float]]:
+        """One try at a lattice's edges and final costs, with the pruning widened so much."""
         beams = Beams(*(self.settings[name] for name in Beams._fields))
         beams = beams._replace(beam=widening * beams.beam)
         return search_segments(graph, costs, beams, self.settings["lattice_words"])
@@ -127,7 +132,10 @@ class LexicalAccess(Stage):
         return {"confusions": confusions.to_table()}
 
     def phone_costs(self, segments: SegmentLattice) -> PhoneCosts:
-        """Without a table, a move is allowed only if its cost is set; but a pause may run on."""
+        """What each move costs each phone on each segment.
+
+        Without a table, a move is allowed only if its cost is set; but a pause may run on.
+        """
         if self._confusions:
             match, insertion, deletion = self._confused(segments)
             unset = 0.0

@@ -18,7 +18,10 @@ from recognizer.pipeline.stage import Stage
 
 
 class Spell(Stage):
-    """What it writes need not be in the grammar, so it adds its words to the search space."""
+    """Writes the best string of phones as text, by the spec's spelling rules.
+
+    What it writes need not be in the grammar, so it adds its words to the search space.
+    """
 
     NEEDS = ("segments",)
     MAKES = ("words",)

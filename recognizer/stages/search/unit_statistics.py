@@ -27,11 +27,13 @@ _Counts = dict[str, dict[str, float]]  # word -> phone -> how often
 
 
 class _Fields(msgspec.Struct):
+    """The stored fields of the table."""
+
     counts: _Counts
 
 
 class UnitStatistics(LexicalAccess):
-    """It searches the grammar as `lexical_access` does, with a loop in place of each word."""
+    """Searches as `lexical_access` does, with a one-state HMM in place of each word."""
 
     SETTINGS: ClassVar = {
         **LexicalAccess.SETTINGS,

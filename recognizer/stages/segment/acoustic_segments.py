@@ -17,7 +17,10 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class AcousticSegments(Stage):
-    """Major boundaries cut the audio into blocks, inside which every two boundaries are joined."""
+    """Makes a segment lattice from the peaks of spectral change.
+
+    Major boundaries cut the audio into blocks, inside which every two boundaries are joined.
+    """
 
     SETTINGS: ClassVar = {
         "change": Parameters("The parameter, such as `norm(difference(cepstra))`."),

@@ -17,7 +17,10 @@ _Run = tuple[int, ...]  # segments, each beginning where the last ends
 
 
 class Bridge(LatticeRule):
-    """A bridge has the labels of all the segments under it, unless the rule gives it one."""
+    """Offers one segment in place of each matching sequence.
+
+    A bridge has the labels of all the segments under it, unless the rule gives it one.
+    """
 
     SETTINGS: ClassVar = {
         "first": Phones("The classes of the first segment."),

@@ -14,7 +14,7 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class Detect(Stage):
-    """A segment's labels are the detectors that are on throughout it."""
+    """Makes a chain of segments, each labelled with the detectors that are on throughout it."""
 
     SETTINGS: ClassVar = {
         "detectors": Parameters("Parameters that are true or false at every frame."),

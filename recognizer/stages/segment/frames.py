@@ -12,7 +12,7 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class EvenFrames(Stage):
-    """Each may be any phone. The last takes what is left over."""
+    """Cuts the audio into equal segments, each free to be any phone. The last takes the rest."""
 
     SETTINGS: ClassVar = {
         "step": Duration("The length of each frame.", least=0.001, most=1),

@@ -17,7 +17,7 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class LatticeRule(Stage):
-    """One stage is one rule, so the pipeline gives their order."""
+    """A stage that is one rule for adding branches, so the pipeline gives the rules' order."""
 
     SETTINGS: ClassVar[Mapping[str, Setting]] = {
         "label": Phones(
@@ -60,9 +60,11 @@ class LatticeRule(Stage):
         return np.asarray(covers.any(axis=1) & ~covers[:, others].any(axis=1))
 
     def has_label(self, segments: SegmentLattice, setting: str) -> np.ndarray:
+        """Which segments have a label that `setting` names."""
         return segments.cost[:, self.named(segments.labels, setting)].min(axis=1) < np.inf
 
     def holds(self, analysis: Analysis, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """On which of these spans all the `where` features are true."""
         measurements = measure(self.program, analysis.sound)
         truths = measurements.features(self.settings["where"], start, end)
         return truths.min(axis=1, initial=1) > 0
@@ -70,7 +72,10 @@ class LatticeRule(Stage):
     def with_branches(
         self, segments: SegmentLattice, kept: np.ndarray, spans: np.ndarray, cost: np.ndarray
     ) -> SegmentLattice:
-        """`spans` is (2, branches), in seconds. Segments with the same span pool their labels."""
+        """The `kept` segments and the new ones. Those with the same span pool their labels.
+
+        `spans` is (2, branches), in seconds.
+        """
         if "label" in self.settings:
             cost = np.where(self.named(segments.labels, "label"), cost.min(axis=1)[:, None], np.inf)
         old = segments.times[np.array([segments.start, segments.end])[:, kept]]

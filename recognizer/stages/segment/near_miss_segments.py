@@ -18,7 +18,10 @@ _TIE = 1e-6  # costs closer than this differ only by rounding
 
 
 class NearMissSegments(Stage):
-    """Segments are dense where the first pass was in doubt, and each lies on a whole sentence."""
+    """Makes a segment lattice from the phones of the word lattice's best sentences.
+
+    Segments are dense where the first pass was in doubt, and each lies on a whole sentence.
+    """
 
     SETTINGS: ClassVar = {
         "density": Number(

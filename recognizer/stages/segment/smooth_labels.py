@@ -14,7 +14,10 @@ from recognizer.pipeline.stage import SegmentShape, Stage
 
 
 class SmoothLabels(Stage):
-    """Equal neighbours are joined, short runs are given to their neighbours, long ones are cut."""
+    """Smooths a chain of labelled frames into runs about as long as phones.
+
+    Equal neighbours are joined, short runs are given to their neighbours, long ones are cut.
+    """
 
     SETTINGS: ClassVar = {
         "shortest": Duration("A shorter run is shared between its neighbours.", most=1),

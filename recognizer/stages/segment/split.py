@@ -15,7 +15,10 @@ from recognizer.stages.segment.lattice_rule import LatticeRule
 
 
 class Split(LatticeRule):
-    """The highest peaks are taken first, and none that would leave too short a piece."""
+    """Offers to cut segments where a parameter peaks.
+
+    The highest peaks are taken first, and none that would leave too short a piece.
+    """
 
     SETTINGS: ClassVar = {
         "within": Phones("The classes whose segments are cut."),

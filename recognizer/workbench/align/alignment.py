@@ -34,7 +34,10 @@ _MARKER: Seconds = 0.01  # how long a TextGrid shows a mismatch that takes no ti
 
 @dataclass(frozen=True)
 class AlignedRecording:
-    """Times count from the start of the audio file, even for a segment of one."""
+    """One recording's timed words, and where its transcript does not fit.
+
+    Times count from the start of the audio file, even for a segment of one.
+    """
 
     recording: Recording
     end: Seconds = 0.0
@@ -45,9 +48,11 @@ class AlignedRecording:
 
     @property
     def fits(self) -> bool:
+        """Whether it was aligned with no mismatch."""
         return not (self.error or self.mismatches)
 
     def tiers(self) -> dict[str, list[Interval]]:
+        """Its words, phones and any mismatches, as the tiers of a TextGrid."""
         found = tiers(self.words)
         found["phones"] += [
             Interval(each.start, each.end, WILDCARD_TEXT) for each in self.mismatches if each.heard
@@ -60,6 +65,7 @@ class AlignedRecording:
         return found
 
     def to_dict(self) -> dict[str, Any]:
+        """One of the `results` of `recognizer align --format json`."""
         return {
             "audio": self.recording.name,
             "fits": self.fits,
@@ -75,6 +81,8 @@ class AlignedRecording:
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
+    """The forced alignment of a corpus, as `align` returns it."""
+
     recordings: Sequence[AlignedRecording] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -120,7 +128,9 @@ def align(
     scheduler: str | None = None,
     progress: Progress = unwatched,
 ) -> Alignment:
-    """Raising `edit_cost` or `accent` doubts fewer transcripts; `force` doubts none.
+    """Time the words and phones of transcribed recordings, and find wrong transcripts.
+
+    Raising `edit_cost` or `accent` doubts fewer transcripts; `force` doubts none.
 
     The spec's grammar plays no part. A recording that cannot be aligned does not stop the others.
     `jobs` and `scheduler` are as for `Recognizer.recognize_all`.
@@ -150,7 +160,10 @@ def _align_file(
 def align_audio(
     pipeline: Pipeline, recording: Recording, audio: Audio, tolerance: Tolerance | None
 ) -> AlignedRecording:
-    """Raises CorpusError if the recording has no transcript, or one that cannot be pronounced."""
+    """Align one recording.
+
+    Raises CorpusError if the recording has no transcript, or one that cannot be pronounced.
+    """
     entries = _entries(pipeline, recording)
     written = [entry.word for entry in entries]
     guessed = {

@@ -13,7 +13,10 @@ _MOST_QUOTED = 8
 
 @dataclass(frozen=True)
 class Mismatch:
-    """`missing` is speech that the transcript lacks, and `extra` is words that are not said."""
+    """A place where a transcript and its audio differ.
+
+    `missing` is speech that the transcript lacks, and `extra` is words that are not said.
+    """
 
     kind: Literal["wrong", "missing", "extra", "no_fit"]
     start: Seconds
@@ -27,7 +30,7 @@ class Mismatch:
 def find_mismatches(
     stretches: Sequence[Stretch], words: Sequence[str], pause: Collection[str], start: Seconds
 ) -> Iterator[Mismatch]:
-    """One for each gap between two fitted words that holds speech or should hold words."""
+    """A mismatch for each gap between fitted words that holds speech, or should hold words."""
     place, time = 0, start
     heard: list[Phone] = []
     for stretch in stretches:
@@ -42,6 +45,7 @@ def find_mismatches(
 
 
 def no_fit(words: Sequence[str], place: int, start: Seconds, end: Seconds) -> Mismatch:
+    """The mismatch of a transcript that has no path at all from the word at `place` on."""
     rest = range(place, len(words))
     reason = f"no path fits {_named(words, rest)} into {end - start:.2f} s of audio"
     return Mismatch("no_fit", start, end, place + 1, tuple(words[place:]), (), reason)

@@ -28,10 +28,11 @@ class Tolerance:
     accent: float  # of each phone put in: the misfit that a word's own phones are allowed
 
     def cost(self, words_left_out: int) -> float:
+        """What a repair costs if it leaves out that many words."""
         return self.edit_cost + self.accent * math.sqrt(words_left_out)
 
     def allowing(self, misfit: float) -> "Tolerance":
-        """For a speaker whose phones usually fit this badly: both costs grow in proportion."""
+        """The tolerance for a speaker whose phones usually fit this badly, scaled to match."""
         scale = 1 + max(misfit, 0) / self.accent
         return Tolerance(scale * self.edit_cost, scale * self.accent)
 
@@ -39,7 +40,9 @@ class Tolerance:
 def transcript_space(
     entries: Sequence[Entry], phonology: Phonology, tolerance: Tolerance | None, must_end: bool
 ) -> SearchSpace:
-    """Entry n is word `n + len(RESERVED_WORDS)`, even if it is a repeat, so paths tell places.
+    """The search space of a transcript and its repairs.
+
+    Entry n is word `n + len(RESERVED_WORDS)`, even if it is a repeat, so paths tell places.
 
     With no `tolerance` there are no repairs. Unless it `must_end`, a path can stop after any word.
     """

@@ -42,7 +42,7 @@ class NoFitError(Exception):
 def search_transcript(
     pipeline: Pipeline, audio: Audio, entries: Sequence[Entry], tolerance: Tolerance | None
 ) -> list[Stretch]:
-    """In order of time. Words that were not found are left out."""
+    """The stretches of a recording in order of time. Words that were not found are left out."""
     found: list[Stretch] = []
     time, place = 0.0, 0
     while True:
@@ -146,6 +146,8 @@ def _moved(stretch: Stretch, time: Seconds, place: int, cut: Seconds) -> Stretch
 
 
 def delayed(word: Word, delay: Seconds, latest: Seconds = float("inf")) -> Word:
+    """A word moved later by `delay`, after its times are capped at `latest`."""
+
     def moved(time: Seconds) -> Seconds:
         return round(min(time, latest) + delay, 3)
 

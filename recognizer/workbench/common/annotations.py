@@ -15,6 +15,7 @@ _LONGEST_NAME = 200  # characters, which leaves room for a suffix
 
 
 def tiers(words: Sequence[Word]) -> dict[str, list[Interval]]:
+    """A tier of words and a tier of their phones."""
     phones = [phone for word in words for phone in word.phones]
     return {
         "words": [Interval(each.start, each.end, each.word, each.confidence) for each in words],
@@ -23,27 +24,33 @@ def tiers(words: Sequence[Word]) -> dict[str, list[Interval]]:
 
 
 def textgrid(words: Sequence[Word], duration: Seconds) -> str:
+    """Words and their phones as a Praat TextGrid."""
     return format_textgrid(tiers(words), duration)
 
 
 def ctm(audio_name: str, words: Sequence[Word], tier: str = "words") -> str:
+    """The words, or their phones, as the lines of a CTM file."""
     return format_ctm(Path(audio_name).stem, tiers(words)[tier])
 
 
 class TextGridFolder:
-    """Names each TextGrid after its audio, and never writes over a file that is already there."""
+    """A folder of TextGrids named after their audio, in which no file is written over."""
 
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self._folder = folder
 
     def write(self, audio_name: str, words: Sequence[Word], duration: Seconds) -> Path:
+        """Write one recording's TextGrid, and return its path."""
         path = self._folder / f"{Path(audio_name).stem}.TextGrid"
         return write_annotation(path, textgrid(words, duration))
 
 
 def write_annotation(path: Path, text: str, overwrite: bool = False) -> Path:
-    """Unless it may `overwrite` a file that differs, it takes the next free name: `a-2.ctm`."""
+    """Write a file and return its path.
+
+    Unless it may `overwrite` a file that differs, it takes the next free name: `a-2.ctm`.
+    """
     content = text.encode(errors="backslashreplace")
     path.parent.mkdir(parents=True, exist_ok=True)
     for copy in count(1):

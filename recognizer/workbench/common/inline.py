@@ -23,7 +23,7 @@ Kind = Literal["parameter", "feature"]
 
 
 def named_piece(text: str, place: str, report: Report) -> tuple[str, Fragment]:
-    """`name = piece`, or just a piece, which is then its own name. Errors call it `place`."""
+    """Split `name = piece`. A bare piece is its own name. Errors call it `place`."""
     report.sources[place] = text
     named = _NAMED.match(text)
     piece = Fragment(text, Location(place, 1)).part(named.end() if named else 0, len(text))

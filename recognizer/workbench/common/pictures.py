@@ -41,12 +41,16 @@ _STYLE = {
 
 
 def check_picture_name(path: Path) -> None:
+    """Raise SpecError unless the name is that of a format that can be drawn."""
     if path.suffix.lower() not in SUFFIXES:
         raise SpecError(f"{path}: a picture's name must end in one of {', '.join(SUFFIXES)}")
 
 
 def write_picture(path: Path, draw: Callable[["Figure"], None]) -> None:
-    """Raises ImportError, with a message for the user, if matplotlib is not installed."""
+    """Draw a figure in the workbench's style, and write it.
+
+    Raises ImportError, with a message for the user, if matplotlib is not installed.
+    """
     check_picture_name(path)
     try:
         import matplotlib.style
@@ -65,6 +69,6 @@ def write_picture(path: Path, draw: Callable[["Figure"], None]) -> None:
 
 
 def shown(text: str, most: int = 200) -> str:
-    """On one line, without the characters that no font or SVG file can hold."""
+    """Text cut to one short line, without the characters that no font or SVG file can hold."""
     text = "".join(each if each.isprintable() else " " for each in text)
     return text if len(text) <= most else text[: most - 1] + "…"

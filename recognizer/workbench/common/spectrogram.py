@@ -23,20 +23,23 @@ _PNG_FRAMES, _PNG_SHADES = 800, 16
 
 
 class Spectrogram(NamedTuple):
-    """Frame `t` covers `t * step` to `(t + 1) * step`, and the bins divide 0 Hz to `top` evenly."""
+    """A wide-band spectrogram.
+
+    Frame `t` covers `t * step` to `(t + 1) * step`, and the bins divide 0 Hz to `top` evenly.
+    """
 
     decibels: np.ndarray  # (frames, bins)
     step: Seconds
     top: float  # Hz
 
     def darkness(self) -> np.ndarray:
-        """From 0 to 1, as (bins, frames) with the highest frequency first: an image's rows."""
+        """The rows of an image, from 0 to 1, with the highest frequency first."""
         black = max(float(np.quantile(self.decibels, 0.999)), _QUIETEST_BLACK)
         return np.clip(1 + (self.decibels.T[::-1] - black) / DYNAMIC_RANGE, 0, 1)
 
 
 def spectrogram(audio: Audio, most_frames: int = _MOST_FRAMES) -> Spectrogram:
-    """A long recording gets a longer step. Empty audio is one frame of silence."""
+    """A recording's spectrogram, with a longer step if it is long. Empty audio is silence."""
     rate = min(audio.rate, _HIGHEST_RATE)
     # A step that divides the duration makes the picture exactly as long as the recording.
     frames = min(max(1, round(1000 * audio.duration / _FINEST_STEP)), most_frames)
@@ -53,7 +56,7 @@ def spectrogram(audio: Audio, most_frames: int = _MOST_FRAMES) -> Spectrogram:
 
 
 def spectrogram_png(audio: Audio) -> bytes:
-    """Dark on white, with no axes: stretch it from the start of the recording to its end."""
+    """A spectrogram as a PNG, dark on white with no axes, that spans the whole recording."""
     darkness = spectrogram(audio, _PNG_FRAMES).darkness()
     shades = np.rint((1 - darkness) * (_PNG_SHADES - 1)).astype(np.uint8)
     height, width = shades.shape

@@ -25,8 +25,10 @@ class Loss:
 
 @dataclass(frozen=True)
 class Contest:
-    """Positive figures go against the expected sentence. `grammar` and `evidence` sum to `margin`,
-    and so do `grammar` and the `phones`.
+    """The difference in cost between the expected sentence and the result.
+
+    Positive figures go against the expected sentence. `grammar` and `evidence` sum to `margin`, and
+    so do `grammar` and the `phones`.
     """
 
     margin: float
@@ -36,6 +38,7 @@ class Contest:
 
 
 def contest_of(expected: Reading, competitor: Reading) -> Contest:
+    """Compare two readings, phone by phone of the expected one."""
     names = list(expected.evidence | competitor.evidence)
     own, other = (
         np.array([[phone.evidence.get(name, 0.0) for name in names] for _, phone in each.phones])

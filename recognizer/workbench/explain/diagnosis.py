@@ -36,6 +36,7 @@ _FACTORS = (2, 4, 8, 16, 32, 300)
 
 
 def diagnose(trace: Trace, text: str) -> Verdict:
+    """Find what became of the expected `text` in a run."""
     program, refusal = trace.pipeline.program, trace.analysis.refusal
     marked = re.sub(r"(?<!\S)(\.\.\.|\u2026)(?!\S)", _ANY_SPEECH, text)
     match = match_text(program.grammar, program.words, marked)
@@ -49,6 +50,7 @@ def diagnose(trace: Trace, text: str) -> Verdict:
 
 
 def refusal_of(trace: Trace) -> Refused | None:
+    """The run's refusal, if it has one, with the stage and line behind it."""
     refusal = trace.analysis.refusal
     if refusal is None:
         return None

@@ -25,13 +25,15 @@ _DIGITS = 3
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
+    """What became of one recording and why, as `explain` returns it."""
+
     expected: str | None
     _trace: Trace = field(repr=False)
     _verdict: Verdict | None = field(repr=False)
 
     @cached_property
     def result(self) -> Result:
-        """The same as `recognize` gives."""
+        """The result, which is the same as `recognize` gives."""
         return result_of(self._trace.analysis, self._trace.pipeline.program)
 
     @property
@@ -41,7 +43,7 @@ class Explanation:
 
     @property
     def summary(self) -> str:
-        """A few sentences, one on each line."""
+        """The explanation in a few sentences, one on each line."""
         return "\n".join(narrate(self._trace, self._verdict, refusal_of(self._trace)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -99,7 +101,10 @@ class Explanation:
 def explain(
     spec: SpecSource, audio: AudioSource, expected: str | None = None, *, rate: int | None = None
 ) -> Explanation:
-    """`audio` is as for `recognize`. In `expected`, `...` stands for a wildcard's speech."""
+    """Recognize one recording, and say why the `expected` text did or did not win.
+
+    `audio` is as for `recognize`. In `expected`, `...` stands for a wildcard's speech.
+    """
     pipeline = pipeline_of(spec)
     if not pipeline.stages:
         raise SpecError("the spec has no pipeline, so there is nothing to explain")

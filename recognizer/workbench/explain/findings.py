@@ -25,6 +25,8 @@ class Departure:
 
 @dataclass(frozen=True)
 class Removal:
+    """One phone of the expected sentence that a constraint or a stage ruled out."""
+
     constraint: str
     file: str
     line: int
@@ -46,12 +48,16 @@ class Widening:
 
 @dataclass(frozen=True)
 class Pruning:
+    """A search error: where the expected sentence was pruned, and what would save it."""
+
     stage: str  # the one that dropped the sentence
     remedy: tuple[Widening, ...]  # all needed together; empty if none was found
 
 
 @dataclass(frozen=True)
 class Refused:
+    """A refusal, with the stage and the line that made it."""
+
     reason: str
     detail: str
     stage: str
@@ -62,6 +68,8 @@ class Refused:
 
 @dataclass(frozen=True)
 class Verdict:
+    """What became of the expected sentence: a cause, and the findings that go with it."""
+
     cause: Cause
     reading: Reading | None = None  # the expected sentence's
     contest: Contest | None = None  # with the cause `constraint`, as if there were none

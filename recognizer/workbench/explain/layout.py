@@ -33,6 +33,8 @@ Role = Literal["result", "expected", "competitor", "removed"]
 
 
 class Box(NamedTuple):
+    """A labelled stretch of time in a panel."""
+
     start: Seconds
     end: Seconds
     label: str
@@ -45,6 +47,8 @@ Rows = list[list[Box]]
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """All that one picture shows."""
+
     start: Seconds
     end: Seconds
     spectrogram: Spectrogram  # from `start` to `end`
@@ -65,6 +69,7 @@ def layout_of(
     start: Seconds | None,
     end: Seconds | None,
 ) -> Layout:
+    """Choose what to show of a run, between `start` and `end` or else around the speech."""
     analysis, program = trace.analysis, trace.pipeline.program
     audio, segments = analysis.sound.audio, analysis.segments
     expected = verdict.reading if verdict and verdict.reading is not trace.reading else None
@@ -163,6 +168,7 @@ def _with_expected(
 
 
 def expected_box(start: Seconds, end: Seconds, label: str, verdict: Verdict) -> Box:
+    """The box of an expected word or phone, marked if a removal falls in it."""
     is_removed = any(start <= (each.start + each.end) / 2 < end for each in verdict.removals)
     return Box(start, end, label, "removed" if is_removed else "expected")
 

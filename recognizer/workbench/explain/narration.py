@@ -36,6 +36,7 @@ def narrate(trace: Trace, verdict: Verdict | None, refused: Refused | None) -> l
 
 
 def phone_in(phone: str, word: str, start: float, end: float) -> str:
+    """A phone with its word and its times, in words."""
     where = f"{phone} in '{word}'" if word else f"{phone} in a pause"
     return f"{where} ({start:.2f}-{end:.2f} s)"
 

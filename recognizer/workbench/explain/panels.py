@@ -34,6 +34,7 @@ _DEEPEST = 70.0  # dB shown of a curve, since digital silence would flatten all 
 
 
 def spectrogram(axes: "Axes", layout: Layout) -> None:
+    """Draw the spectrogram."""
     top = layout.spectrogram.top / 1000
     extent = (layout.start, layout.end, 0, top)
     axes.imshow(
@@ -44,10 +45,12 @@ def spectrogram(axes: "Axes", layout: Layout) -> None:
 
 
 def is_detector(track: Track) -> bool:
+    """Whether a track is one truth value a frame."""
     return track.unit == str(TRUTH) and track.values.ndim == 1
 
 
 def track(axes: "Axes", track: Track) -> None:
+    """Draw a track, as a curve or, if it has several columns, as an image."""
     start, end = axes.get_xlim()
     first = min(int(start / track.step), len(track.values) - 1)
     seen = slice(first, int(end / track.step) + 1)
@@ -72,6 +75,7 @@ def _quantity(value: float, unit: str) -> str:
 
 
 def detectors(axes: "Axes", tracks: Mapping[str, Track]) -> None:
+    """Draw a row for each detector, with a bar wherever it is on."""
     for row, each in enumerate(tracks.values()):
         changes = np.flatnonzero(np.diff(each.values, prepend=0, append=0)) * each.step
         spans = [(start, end - start) for start, end in changes.reshape(-1, 2)]
@@ -84,14 +88,14 @@ def detectors(axes: "Axes", tracks: Mapping[str, Track]) -> None:
 
 
 def class_colours(labels: Sequence[str]) -> dict[str, str]:
-    """Pale, and only if there are few enough labels to tell apart."""
+    """A pale colour for each label, if there are few enough to tell apart."""
     if len(labels) > len(PALETTE):
         return {}
     return {label: f"{colour}66" for label, colour in zip(labels, PALETTE, strict=False)}
 
 
 def boxes(axes: "Axes", rows: Rows, classes: Mapping[str, str], of_words: bool = False) -> None:
-    """With `classes`, colour tells the label and not the role, and a key is drawn below."""
+    """Draw rows of boxes. With `classes`, colour tells the label, and a key is drawn below."""
     start, end = axes.get_xlim()
     for number, row in enumerate(rows):
         seen = [
@@ -145,7 +149,7 @@ def _width(text: str) -> float:
 
 
 def evidence(axes: "Axes", bars: Sequence[tuple[float, float, Mapping[str, float]]]) -> None:
-    """A bar for each phone, stacked by the evidence that counts most."""
+    """Draw a bar for each phone, stacked by the evidence that counts most."""
     start, end = axes.get_xlim()
     bars = [bar for bar in bars if bar[1] > start and bar[0] < end] or bars
     starts, ends = np.array([bar[:2] for bar in bars]).T

@@ -23,6 +23,8 @@ _A_LETTER = 0.08  # of the heading
 
 
 class _Panel(NamedTuple):
+    """One panel of the picture, with its height in inches."""
+
     title: str
     height: float
     draw: Callable[["Axes"], None]
@@ -30,6 +32,8 @@ class _Panel(NamedTuple):
 
 
 class _Line(NamedTuple):
+    """One line of the heading."""
+
     title: str
     text: str
     colour: str = INK
@@ -39,6 +43,7 @@ class _Line(NamedTuple):
 def draw_layout(
     figure: "Figure", layout: Layout, summary: Sequence[str], expected: str | None
 ) -> None:
+    """Size the figure, and draw the heading and the panels on it."""
     inner = float(np.clip(_A_SECOND * (layout.end - layout.start), _NARROWEST, _WIDEST))
     lines = list(_heading(layout, summary, expected, round(inner / _A_LETTER)))
     stack = list(_panels(layout))

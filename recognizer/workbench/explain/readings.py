@@ -16,6 +16,8 @@ Sentence = tuple[int, ...]  # words of the program, without pauses
 
 @dataclass(frozen=True)
 class ScoredPhone:
+    """A timed phone, and each piece of evidence against it."""
+
     phone: str
     start: Seconds
     end: Seconds
@@ -24,6 +26,8 @@ class ScoredPhone:
 
 @dataclass(frozen=True)
 class ScoredWord:
+    """A timed word or pause of a reading."""
+
     word: str  # empty for a pause
     start: Seconds
     end: Seconds
@@ -32,6 +36,8 @@ class ScoredWord:
 
 @dataclass(frozen=True)
 class Reading:
+    """One sentence's best path through a lattice, with its cost broken down."""
+
     text: str
     cost: float
     grammar: float  # the part of the cost from weights: of words, pronunciations and rules
@@ -40,12 +46,12 @@ class Reading:
 
     @property
     def phones(self) -> list[tuple[str, ScoredPhone]]:
-        """Each with its word."""
+        """All its phones, each with its word."""
         return [(word.word, phone) for word in self.words for phone in word.phones]
 
 
 def sentence_path(lattice: WordLattice | None, sentence: Sentence) -> tuple[int, ...] | None:
-    """The edges of its cheapest path, or None if it has none that was not removed."""
+    """The edges of a sentence's cheapest path, or None if it has none that was not removed."""
     if not lattice:
         return None
     # For each node, the best way to reach it having said so many words.
@@ -69,6 +75,7 @@ def sentence_path(lattice: WordLattice | None, sentence: Sentence) -> tuple[int,
 
 
 def reading_of(lattice: WordLattice | None, sentence: Sentence, program: Program) -> Reading | None:
+    """A sentence's reading in a lattice, or None if it has no path there."""
     edges = sentence_path(lattice, sentence)
     if lattice is None or not edges:
         return None
@@ -81,10 +88,12 @@ def reading_of(lattice: WordLattice | None, sentence: Sentence, program: Program
 
 
 def text_of(sentence: Sentence, program: Program) -> str:
+    """A sentence as it is written."""
     return " ".join(spelling(program.words, word) for word in sentence)
 
 
 def summed(costs: Sequence[dict[str, float]]) -> dict[str, float]:
+    """The total of each named cost."""
     names = dict.fromkeys(name for each in costs for name in each)
     return {name: sum(each.get(name, 0.0) for each in costs) for name in names}
 

@@ -14,12 +14,16 @@ from recognizer.workbench.explain.readings import Reading, Sentence, reading_of
 
 
 class Step(NamedTuple):
+    """A stage that ran, and the analysis as it left it."""
+
     stage: Stage
     after: Analysis
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
+    """One run of a pipeline, step by step."""
+
     pipeline: Pipeline
     steps: tuple[Step, ...]
     analysis: Analysis
@@ -31,12 +35,14 @@ class Trace:
 
     @cached_property
     def reading(self) -> Reading | None:
+        """The reading of the best sentence."""
         if self.best is None:
             return None
         return reading_of(self.analysis.words, self.best, self.pipeline.program)
 
 
 def trace_of(pipeline: Pipeline, sound: Sound) -> Trace:
+    """Run a pipeline, keeping what each stage leaves."""
     analysis = Analysis(sound, pipeline.space)
     taken = tuple(Step(stage, replace(analysis)) for stage in steps(pipeline.stages, analysis))
     if analysis.space is not pipeline.space:  # a stage wrote words of its own

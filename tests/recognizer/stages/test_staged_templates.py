@@ -103,9 +103,9 @@ def test_templates_learned_token_by_token_have_the_batch_mean_and_deviation():
     for token in tokens:
         templates.learn(token, "a", 1, always=True, likeliest=False)
     expected = np.linalg.norm((tokens - tokens.mean(0)) / tokens.std(0, ddof=1), axis=1)
-    assert Templates.from_table(templates.to_table()).distances(tokens)[:, 0] == pytest.approx(
-        expected
-    )
+    assert Templates.from_table(templates.to_table(), tokens.shape[1]).distances(tokens)[
+        :, 0
+    ] == pytest.approx(expected)
 
 
 def test_error_limits_decide_between_accepting_updating_and_starting_a_template():
