@@ -9,6 +9,7 @@ import typer
 import recognizer
 from recognizer.cli.app import app
 from recognizer.stages.registry import KINDS
+from tests import stage_tables
 
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
@@ -40,7 +41,7 @@ def test_the_table_of_stages_is_complete_and_true():
     assert {kind: [cell.strip() for cell in cells] for kind, *cells in rows} == {
         kind: [
             ", ".join(stage.NEEDS),
-            ", ".join(stage.MAKES),
+            "evidence" if stage.AMENDS else ", ".join(stage.MAKES),
             "yes" * stage.TRAINED,
         ]
         for kind, stage in KINDS.items()
@@ -54,3 +55,15 @@ def test_the_table_of_stages_is_complete_and_true():
 )
 def test_every_public_name_has_a_row(page, names):
     assert set(names) - set(re.findall(r"(?m)^\| \[?`(\w+)", prose(page))) == set()
+
+
+@pytest.mark.parametrize("page", stage_tables.PAGES, ids=lambda page: page.name)
+def test_the_tables_of_settings_are_current(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == stage_tables.with_current_tables(text), "run: python -m tests.stage_tables"
+
+
+def test_every_kind_with_settings_has_its_table():
+    text = "".join(page.read_text(encoding="utf-8") for page in stage_tables.PAGES)
+    shown = [match[2] for match in stage_tables.TABLE.finditer(text)]
+    assert sorted(shown) == sorted(kind for kind, stage in KINDS.items() if stage.SETTINGS)

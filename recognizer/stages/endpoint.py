@@ -26,9 +26,9 @@ class Endpoint(Stage):
         "faint_speech": Number("Evidence that starts an utterance.", default=0.75, least=0),
         "clear_speech": Number("Evidence that keeps one going.", default=1.6, least=0),
         "unfinished_pause": Duration(
-            "The pause that ends only the start of a sentence.", default=2.0, least=0.05, most=60
+            "Used for `pause` while the sentence is unfinished.", default=2.0, least=0.05, most=60
         ),
-        "unfinished_misfit": Number("The most a phone of such a start may cost.", default=1.5),
+        "unfinished_misfit": Number("The most its phones may cost for that.", default=1.5),
         "headroom": Level("The peak's limit after an endpoint.", default=30.0, least=0),
         # Without one.
         "rise": Level("The level above the noise that is speech.", default=10.0, least=0),

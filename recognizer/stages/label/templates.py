@@ -48,7 +48,9 @@ class TemplatesStage(Stage):
             default="nearest",
         ),
         "reach": Number(
-            "The most error limits at which a template fits.", default=math.inf, least=0
+            "A template takes nothing beyond this many times its error limit.",
+            default=math.inf,
+            least=0,
         ),
         "middle": Number("The middle share that is measured.", default=1.0, least=0, most=1),
         "steady": Parameters("A track in whose steady state features are measured.", optional=True),
