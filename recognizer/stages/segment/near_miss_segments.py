@@ -40,8 +40,13 @@ class NearMissSegments(Stage):
     MAKES = ("segments", "words")  # the same words, with each run of pauses joined
 
     def segments_after(self, given: SegmentShape) -> SegmentShape:
-        # Nobody speaks so slowly that this leaves room for more than the best sentence.
-        return SegmentShape(self.program.phone_names, is_chain=self.settings["density"] <= 1)
+        # A single sentence is a chain. No more is found with no lattice, or kept at this density.
+        has_no_lattice = any(
+            each.settings.get("lattice_beam") == 0 or each.settings.get("lattice_words") == 1
+            for each in self.program.pipeline
+        )
+        is_chain = has_no_lattice or self.settings["density"] <= 1
+        return SegmentShape(self.program.phone_names, is_chain)
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.words is not None

@@ -3,6 +3,7 @@
 import pytest
 
 from compilers.compile import compile_spec
+from recognizer.cli.terminal import opened
 from recognizer.stages.registry import KINDS
 
 LIMIT = "constraint duration vowel 20 ms..\n"
@@ -70,3 +71,11 @@ def test_each_kind_of_unread_declaration_has_one_warning(text, message, warnings
 )
 def test_what_is_read_and_what_the_library_declares_have_none(text, warnings):
     assert warnings(text) == []
+
+
+def test_measuring_a_feature_is_a_use_of_it(tmp_path, capsys):
+    (spec := tmp_path / "a.spec").write_text("use digits\nfeature length = duration")
+    opened(str(spec), is_measured=True)
+    assert capsys.readouterr().err == ""
+    opened(str(spec))
+    assert "no stage reads the feature 'length'" in capsys.readouterr().err

@@ -113,6 +113,24 @@ def test_the_segments_have_the_shape_that_each_stage_declares(name, say):
     assert seen > 1
 
 
+@pytest.mark.parametrize(
+    ("segmenters", "setting"),
+    [
+        ("first_pass, segmenter", "first_pass.lattice_beam = 0"),
+        ("first_pass, segmenter", "segmenter.density = 0"),
+        ("acoustic_segmenter", "acoustic_segmenter.longest = 0 ms"),
+    ],
+)
+def test_a_segmenter_that_is_set_to_make_a_chain_may_be_used_as_one(segmenters, setting, compiled):
+    text = (
+        f"{NEAR_MISS}set {setting}\nstage smooth = smooth_labels(shortest = 10 ms)\n"
+        f"pipeline {segmenters}, segment_scores, smooth, segment_search, decision"
+    )
+    pipeline = pipeline_of(compiled(text))
+    analysis = Analysis(Sound(read_audio(SAMPLE)), pipeline.space)
+    assert run_stages(pipeline.stages[:-3], analysis).segments.is_chain
+
+
 def test_a_stage_that_needs_a_chain_takes_the_best_of_a_rare_overlap():
     cost = np.array([[1.0], [5.0], [1.0], [np.inf]])
     start, end = np.array([0, 0, 1, 2]), np.array([1, 2, 2, 3])
