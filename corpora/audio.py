@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
-from corpora.decoding import AudioSource, Decoder, open_audio
+from corpora.decoding import AudioFile, Decoder, open_audio
 from corpora.errors import AudioError, TooLongError
 from corpora.samples import as_frames, channel_weights, checked_rate, mixed_down
 
@@ -52,7 +52,7 @@ class Audio:
 
 
 def read_audio(
-    path: AudioSource,
+    path: AudioFile,
     start: Seconds | None = None,
     end: Seconds | None = None,
     *,
@@ -75,7 +75,7 @@ def read_audio(
     return Audio(_mono(blocks, decoder.channels), decoder.rate)
 
 
-def read_blocks(path: AudioSource, seconds: Seconds = 10) -> Iterator[Audio]:
+def read_blocks(path: AudioFile, seconds: Seconds = 10) -> Iterator[Audio]:
     """The samples that `read_audio` gives, about `seconds` at a time."""
     with open_audio(path, name_of(path), None) as decoder:
         size = max(1, round(seconds * decoder.rate))
@@ -90,7 +90,7 @@ def _mono(blocks: list[np.ndarray], channels: int) -> np.ndarray:
     return np.concatenate([np.zeros(0, np.float32), *(mixed_down(b, weights) for b in blocks)])
 
 
-def name_of(source: AudioSource) -> str:
+def name_of(source: AudioFile) -> str:
     """What an error calls a source of audio: its path, or its stream's name if it has one."""
     if isinstance(source, str | os.PathLike):
         return os.fspath(source)

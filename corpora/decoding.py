@@ -17,7 +17,7 @@ from corpora.containers import SMALLEST_PLACEHOLDER_SIZE, Container, identify
 from corpora.errors import AudioError, TooLongError, cause_of
 from corpora.samples import checked_peak, checked_rate
 
-AudioSource = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
+AudioFile = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 
 MAX_STREAM_BYTES = 4 << 30
 MAX_CONVERTED_SECONDS = 24 * 3600
@@ -65,7 +65,7 @@ class Decoder:
 
 
 @contextmanager
-def open_audio(source: AudioSource, name: str, seconds: float | None) -> Iterator[Decoder]:
+def open_audio(source: AudioFile, name: str, seconds: float | None) -> Iterator[Decoder]:
     """Open a source for decoding. `seconds` is how far in the caller may read, if it knows."""
     with ExitStack() as cleanup:
         try:
@@ -75,7 +75,7 @@ def open_audio(source: AudioSource, name: str, seconds: float | None) -> Iterato
         yield decoder
 
 
-def _prepare(source: AudioSource, name: str, seconds: float | None, cleanup: ExitStack) -> Decoder:
+def _prepare(source: AudioFile, name: str, seconds: float | None, cleanup: ExitStack) -> Decoder:
     path = _as_plain_file(source, name, cleanup)
     container = _container_of(path, name)
     if container.blank_size_at is not None:
@@ -153,7 +153,7 @@ def _outlasts_estimate(mp3: Path) -> bool:
         return mp3.stat().st_size - file.tell() > _MP3_TRAILER_BYTES
 
 
-def _as_plain_file(source: AudioSource, name: str, cleanup: ExitStack) -> Path:
+def _as_plain_file(source: AudioFile, name: str, cleanup: ExitStack) -> Path:
     if isinstance(source, bytes | bytearray | memoryview):
         return _spooled(io.BytesIO(source), name, cleanup)
     if not isinstance(source, str | os.PathLike):

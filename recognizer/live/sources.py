@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, BinaryIO, NamedTuple
 
 from corpora.audio import read_blocks
-from corpora.decoding import AudioSource
+from corpora.decoding import AudioFile
 from corpora.errors import AudioError
 from recognizer.live.pcm import Chunk
 
@@ -46,7 +46,7 @@ class Feed(NamedTuple):
     width: int = 2
 
 
-def recording(source: AudioSource) -> Feed:
+def recording(source: AudioFile) -> Feed:
     """A feed of any audio file, read in constant memory."""
     blocks = read_blocks(source, _READ_SECONDS)
     if (first := next(blocks, None)) is None:
