@@ -21,6 +21,7 @@ from compilers.language.declarations import (
 )
 from compilers.language.jsgf import is_jsgf, jsgf_declarations
 from compilers.language.lexicon_files import read_lexicon
+from compilers.language.migrations import migrated
 from compilers.language.number_tables import read_number_table
 from compilers.language.sources import Sources
 from compilers.language.spec_reader import read_spec
@@ -39,7 +40,8 @@ class LoadedSpec(NamedTuple):
 def load_spec(path: Path, report: Report, read: files.Read = files.read_file) -> LoadedSpec:
     """Problems go to `report`, which `build_program` raises along with its own."""
     sources = Sources(path, read, report)
-    statements = list(_Importer(sources).root())
+    importer = _Importer(sources)
+    statements = migrated(list(importer.root()), sources, importer.unless_in_use)
     statements = list(_with_learned_words(statements, sources))
     declarations = _override(_with_dictionaries(statements, sources), sources)
     loaded = tuple(_with_table(each, sources) for each in declarations)
@@ -57,6 +59,11 @@ class _Importer:
 
     def root(self) -> Iterator[Statement]:
         return self._statements(self._sources.root, Location(self._sources.root, 1))
+
+    def unless_in_use(self, file: str, at: Location) -> Iterator[Statement]:
+        """The statements of `file`, as if it were used at `at`."""
+        if file not in self._seen:
+            yield from self._statements(file, at)
 
     def _statements(self, file: str, at: Location) -> Iterator[Statement]:
         self._seen.add(file)
@@ -87,8 +94,8 @@ class _Importer:
             self._report.error(use.at, f"these specs use each other in a cycle: {cycle}", fix)
         elif len(self._open) >= limits.USE_DEPTH:
             self._report.error(use.at, f"specs use one another more than {limits.USE_DEPTH} deep")
-        elif file is not None and file not in self._seen:
-            yield from self._statements(file, use.at)
+        elif file is not None:
+            yield from self.unless_in_use(file, use.at)
 
     def _shipped(self, use: Use) -> str | None:
         shipped = files.shipped_specs()

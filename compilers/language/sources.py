@@ -51,6 +51,13 @@ class Sources:
         except OSError:
             return True
 
+    def peek(self, file: str) -> bytes | None:
+        """A file's bytes, or None, with no error, if it cannot be read."""
+        try:
+            return self._fetch(file)
+        except OSError:
+            return None
+
     def content(self, file: str, at: Location) -> bytes | None:
         """A file's bytes, or None after an error at `at`, the place that names the file."""
         try:

@@ -8,6 +8,8 @@ from recognizer.decoders import tokens, viterbi
 from recognizer.decoders.diphone_graph import DiphoneGraph
 from recognizer.decoders.tokens import NO_TOKEN, ORIGIN, Beams
 
+_MOST_ALIGNING = 500  # active arcs, of the few that one sentence has
+
 
 @dataclass(frozen=True, eq=False)
 class StatePath:
@@ -120,3 +122,8 @@ def search(graph: DiphoneGraph, beams: Beams, costs: np.ndarray) -> FrameSearch:
     finished = FrameSearch(graph, beams)
     finished.advance(costs)
     return finished
+
+
+def align_states(graph: DiphoneGraph, costs: np.ndarray, beam: float) -> StatePath | None:
+    """Viterbi forced alignment: the best path of HMM states through a transcript's graph."""
+    return search(graph, Beams(beam, 0.0, _MOST_ALIGNING), costs).best_path()

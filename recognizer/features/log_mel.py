@@ -1,7 +1,8 @@
 """The network's input: log mel energies, relative to the loudest recent frame.
 
 Measuring against a decaying peak makes the input independent of the recording level and needs
-only a short look-ahead, so it can stream.
+little or no look-ahead, so it can stream. While the peak rises, every frame is equally loud against
+it, so a last column may say how fast it rose.
 """
 
 from functools import cached_property
@@ -12,9 +13,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 _SMALLEST_LEVEL = 1e-20  # keeps digital silence finite
 FLOOR = -1.0  # the value of a band with no energy; one at the peak level is 1
+_RISE_DB, _STEEPEST_RISE = 3.0, 3.0  # a rise is asinh(dB / _RISE_DB), up to that
 
 
-class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True):
+class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_defaults=True):
+    """The settings of the network's input, and the steps that compute it."""
+
     rate: int
     window: int  # samples
     step: int
@@ -25,6 +29,12 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True):
     range_db: float  # how far below the peak level the floor lies
     peak_decay_db: float  # a second
     peak_lookahead: int  # frames
+    peak_rise: bool = False  # whether the features end with the rise of the peak
+
+    @property
+    def columns(self) -> int:
+        """How many features a frame has."""
+        return self.bands + self.peak_rise
 
     @property
     def frame_seconds(self) -> float:
@@ -72,8 +82,9 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True):
         return spectra.real**2 + spectra.imag**2
 
     def normalized(self, energies: np.ndarray) -> np.ndarray:
-        """Band energies (frames, bands) to the network's input, between FLOOR and 1."""
-        return self.relative(energies, self.peaks(energies))
+        """Band energies (frames, bands) to the network's input."""
+        peaks = self.peaks(energies)
+        return self.with_rise(self.relative(energies, peaks), peaks)
 
     def peaks(self, energies: np.ndarray, before: float = -np.inf) -> np.ndarray:
         """The peak level at each frame, in dB. `before` is that of the frame before the first."""
@@ -85,8 +96,19 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True):
         return np.maximum.accumulate(level + decay) - decay
 
     def relative(self, energies: np.ndarray, peaks: np.ndarray) -> np.ndarray:
+        """Log energies against `peaks`, between FLOOR and 1."""
         relative = energies * (10 ** (-peaks / 10)).astype(np.float32)[:, None]
         return np.log10(relative + 10 ** (-self.range_db / 10)) * (20 / self.range_db) + 1
+
+    def with_rise(
+        self, bands: np.ndarray, peaks: np.ndarray, before: float = -np.inf
+    ) -> np.ndarray:
+        """`bands`, and the column of `peak_rise` if there is one. It is FLOOR for no rise."""
+        if not self.peak_rise:
+            return bands
+        rise = np.diff(peaks, prepend=before if np.isfinite(before) else peaks[0]).clip(min=0)
+        column = FLOOR + np.minimum(np.arcsinh(rise / _RISE_DB), _STEEPEST_RISE)
+        return np.hstack([bands, column[:, None]], dtype=np.float32)
 
     def energies(self, samples: np.ndarray, frames: slice = slice(None)) -> np.ndarray:
         """(frames, bands). Frame t is centred on the step that begins at sample t * step."""
@@ -98,7 +120,7 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True):
 
     def features(self, samples: np.ndarray) -> np.ndarray:
         if len(samples) < self.step:
-            return np.empty((0, self.bands), np.float32)
+            return np.empty((0, self.columns), np.float32)
         return self.normalized(self.energies(samples))
 
 
@@ -125,13 +147,14 @@ class FeatureStream:
         ready = max(0, len(energies) - (0 if is_last else self._front_end.peak_lookahead))
         self._energies = energies[ready:]
         if not ready:
-            return energies[:0]
+            return np.empty((0, self._front_end.columns), np.float32)
         if self._headroom is not None:
             self._peak = min(self._peak, self._front_end.peaks(energies)[0] + self._headroom)
             self._headroom = None
         peaks = self._front_end.peaks(energies, self._peak)[:ready]
-        self._peak = peaks[-1]
-        return self._front_end.relative(energies[:ready], peaks)
+        before, self._peak = self._peak, peaks[-1]
+        bands = self._front_end.relative(energies[:ready], peaks)
+        return self._front_end.with_rise(bands, peaks, before)
 
     def _measure(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
         step, window = self._front_end.step, self._front_end.window

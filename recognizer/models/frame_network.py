@@ -1,46 +1,59 @@
-"""The frame scorer: a factorized time-delay network over tied diphone states, run in numpy.
+"""The acoustic model: a factorized time-delay network (TDNN-F) over tied HMM states, in numpy.
 
-It steps once every `stride` frames and scores that many frames in a step. Each block sees one
-step to either side through a narrow bottleneck. Batch normalisation is folded into the weights.
+It steps once every `stride` frames and scores that many frames in a step. Each block sees the past
+through a narrow bottleneck, as a leaky average, and a few blocks also see one step ahead. To look
+ahead is to answer a step late, so every layer is causal and the output is simply delayed. Batch
+normalisation is folded into the weights.
 """
 
-import hashlib
 from collections.abc import Hashable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import msgspec
 import numpy as np
 
 from compilers.archive import Table
-from recognizer.decoders.diphone_graph import UnitInventory
+from compilers.jit import kernel
+from recognizer.decoders.diphone_graph import HEAD, MIDDLE, TAIL, UnitInventory
 from recognizer.features.log_mel import FLOOR, FrontEnd
+from recognizer.models.tables import checked_fields
 
 KIND = "frame network"
+_SOFTENING = 0.7
 
-Carried = dict[Hashable, np.ndarray]  # the latest steps of each layer
+Carried = dict[Hashable, np.ndarray]  # what each layer keeps of the steps so far
 
 
 class FrameScores(NamedTuple):
+    """The network's output for a run of frames."""
+
     costs: np.ndarray  # (frames, units); each frame has its own offset, which all paths share
     hidden: np.ndarray  # (frames, frame_width): the last hidden layer
 
 
-class Shape(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+class Shape(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """The sizes and wiring of the layers."""
+
     stride: int
     width: int
     bottleneck: int
     blocks: int
     frame_width: int  # of the last hidden layer, for each frame
     bypass: float  # how much of a block's input is added to its output
+    causal: tuple[int, ...] = ()  # the blocks, from 0, that do not look ahead
+    memory: float = 0.0  # the most that a leaky average may keep of itself at each step
 
     @property
-    def margin(self) -> int:
-        """How many frames the network sees on either side of a step."""
-        return self.stride * (self.blocks + 1)
+    def lookahead(self) -> int:
+        """How many frames past the end of a step the network must hear to score that step."""
+        return self.stride * (1 + sum(block not in self.causal for block in range(self.blocks)))
 
-    def weight_shapes(self, bands: int, units: int) -> dict[str, tuple[int, ...]]:
-        return {
-            "input": (3 * self.stride * bands, self.width),
+    def weight_shapes(self, columns: int, units: int) -> dict[str, tuple[int, ...]]:
+        """The shape of each array of weights, by name."""
+        leaks = {"retention": (self.blocks, self.bottleneck)} if self.memory else {}
+        return leaks | {
+            "input": (3 * self.stride * columns, self.width),
             "input_bias": (self.width,),
             "down": (self.blocks, self.width, 2 * self.bottleneck),
             "up": (self.blocks, 2 * self.bottleneck, self.width),
@@ -53,6 +66,8 @@ class Shape(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Description(msgspec.Struct, frozen=True):
+    """All that a network's table holds besides its arrays."""
+
     front_end: FrontEnd
     shape: Shape
     phones: tuple[str, ...]
@@ -61,6 +76,8 @@ class Description(msgspec.Struct, frozen=True):
 
 
 class FrameNetwork:
+    """A trained network, which gives each frame a cost for each unit (tied HMM state)."""
+
     def __init__(self, description: Description, arrays: Mapping[str, np.ndarray]) -> None:
         """`arrays` holds the weights, `units`, `unit_bias` and the `phone_bigram` costs."""
         self.description = description
@@ -70,17 +87,18 @@ class FrameNetwork:
         }
         silence = description.phones.index(description.silence)
         self.inventory = UnitInventory(self.arrays["units"], silence)
+        forgetful = np.zeros((description.shape.blocks, description.shape.bottleneck), np.float32)
+        self.retention = self.arrays.get("retention", forgetful)
 
     @classmethod
     def from_table(cls, table: Table) -> "FrameNetwork":
-        """Raises ValueError if the table is not a whole, consistent network."""
-        if table.kind != KIND:
-            raise ValueError(f"it is a {table.kind} table, not a {KIND}")
-        description = msgspec.convert(table.fields, Description)
+        """The network in `table`. Raises ValueError if it is not whole and consistent."""
+        description = checked_fields(table, KIND, Description)
         _validate(description, table.arrays)
         return cls(description, table.arrays)
 
     def to_table(self) -> Table:
+        """The network as it is stored, in half precision."""
         arrays = {
             name: array.astype(np.int16 if name == "units" else np.float16)
             for name, array in self.arrays.items()
@@ -88,10 +106,8 @@ class FrameNetwork:
         return Table(KIND, msgspec.to_builtins(self.description), arrays)
 
     def scores(self, features: np.ndarray) -> FrameScores:
+        """The scores of a whole utterance."""
         return ScoreStream(self).push(features, is_last=True)
-
-    def costs(self, features: np.ndarray) -> np.ndarray:
-        return self.scores(features).costs
 
     def hidden(
         self,
@@ -99,32 +115,65 @@ class FrameNetwork:
         carried: Carried | None = None,
         active: list[np.ndarray] | None = None,
     ) -> np.ndarray:
-        """The last hidden layer for each of `features` but the `margin` at either end.
+        """The last hidden layer for as many frames as `features` has, `lookahead` frames late.
 
         Calls that share a `carried`, empty at first, act as one call on all their features.
         `active` collects which units of each layer fired, from which a gradient can be found.
         """
         shape, weights = self.description.shape, self.arrays
         carried = {} if carried is None else carried
-        steps = features.reshape(-1, shape.stride * features.shape[1])
-        steps = _continued(steps, carried, "input")
-        stacked = np.hstack([steps[:-2], steps[1:-1], steps[2:]])
+        stacked = self.stacked(features, carried)
         state = _rectified(stacked @ weights["input"], weights["input_bias"], active)
         for block in range(shape.blocks):
-            both = _continued(state @ weights["down"][block], carried, ("down", block))
-            narrow = both[:-1, : shape.bottleneck] + both[1:, shape.bottleneck :]
-            bypassed = shape.bypass * _continued(state, carried, ("bypass", block))[1:-1]
-            widened = np.hstack([narrow[:-1], narrow[1:]]) @ weights["up"][block]
-            state = _rectified(widened, weights["up_bias"][block], active)
+            both = state @ weights["down"][block]
+            past = _delayed(both[:, : shape.bottleneck], carried, ("past", block))
+            if shape.memory:
+                past = self._remembered(past, carried, block)
+            narrow = past + both[:, shape.bottleneck :]
+            pair = np.hstack([_delayed(narrow, carried, ("narrow", block)), narrow])
+            if block not in shape.causal:
+                state = _delayed(state, carried, ("bypass", block))
+            bypassed = shape.bypass * state
+            state = _rectified(pair @ weights["up"][block], weights["up_bias"][block], active)
             state += bypassed
         spread = _rectified(state @ weights["spread"], weights["spread_bias"], active)
         return spread.reshape(-1, shape.frame_width)
 
+    def stacked(self, features: np.ndarray, carried: Carried) -> np.ndarray:
+        """The first layer's input: each step's frames, after those of the two steps before it."""
+        steps = features.reshape(-1, self.description.shape.stride * features.shape[1])
+        before = _delayed(steps, carried, "last input")
+        return np.hstack([_delayed(before, carried, "last input but one"), before, steps])
+
     def output(self, hidden: np.ndarray) -> np.ndarray:
+        """The cost of each unit at each frame of `hidden`."""
         scale = -self.description.acoustic_scale
         costs = hidden @ (scale * self.arrays["output"])
         costs += scale * (self.arrays["output_bias"] + self.arrays["unit_bias"])
         return costs
+
+    def phone_posteriors(self, costs: np.ndarray) -> np.ndarray:
+        """(frames, phones), from the units' `costs`. They are softened, so that none saturates."""
+        scale = np.float32(_SOFTENING / self.description.acoustic_scale)
+        likelihoods = (
+            np.exp(scale * (costs.min(axis=1, keepdims=True) - costs)) @ self._phone_of_unit
+        )
+        return likelihoods / (likelihoods.sum(axis=1, keepdims=True) + 1e-30)
+
+    @cached_property
+    def _phone_of_unit(self) -> np.ndarray:
+        units, phones = self.inventory.units, np.arange(len(self.description.phones))
+        belongs = np.zeros((len(self.arrays["unit_bias"]), len(phones)), np.float32)
+        belongs[units[:, :, TAIL], phones[:, None]] = 1  # a tail is that of the phone before
+        belongs[units[:, :, HEAD], phones] = belongs[units[:, :, MIDDLE], phones] = 1
+        return belongs
+
+    def _remembered(self, values: np.ndarray, carried: Carried, block: int) -> np.ndarray:
+        retention, layer = self.retention[block], ("memory", block)
+        averages = leaky_average(values, retention, carried.get(layer, np.zeros_like(retention)))
+        if len(averages):
+            carried[layer] = averages[-1].copy()
+        return averages
 
 
 class ScoreStream:
@@ -132,8 +181,10 @@ class ScoreStream:
 
     def __init__(self, network: FrameNetwork) -> None:
         self._network, self._shape = network, network.description.shape
-        bands = network.description.front_end.bands
-        self._waiting = np.full((self._shape.margin, bands), FLOOR, np.float32)
+        columns = network.description.front_end.columns
+        # The layers take their first step to have lasted for ever, so it is one of silence.
+        self._waiting = np.full((self._shape.stride, columns), FLOOR, np.float32)
+        self._early = self._shape.stride + self._shape.lookahead  # outputs before the first frame's
         self._carried: Carried = {}
         self._unscored = 0
 
@@ -141,27 +192,36 @@ class ScoreStream:
         """The scores of the frames that no later feature can change."""
         stride, waiting = self._shape.stride, np.concatenate([self._waiting, features])
         if is_last:
-            padding = self._shape.margin + -len(waiting) % stride
+            padding = self._shape.lookahead + -len(waiting) % stride
             waiting = np.pad(waiting, ((0, padding), (0, 0)), constant_values=FLOOR)
         whole = len(waiting) - len(waiting) % stride
         self._waiting, self._carried = waiting[whole:], dict(self._carried)
         self._unscored += len(features)
-        hidden = self._network.hidden(waiting[:whole], self._carried)[: self._unscored]
+        delayed = self._network.hidden(waiting[:whole], self._carried)
+        hidden = delayed[self._early :][: self._unscored]
+        self._early = max(0, self._early - len(delayed))
         self._unscored -= len(hidden)
         return FrameScores(self._network.output(hidden), hidden)
 
 
-def lineage(table: Table) -> str:
-    """Names the output layer, which adaptation leaves alone, and so the hidden layer's code."""
-    return hashlib.sha256(table.arrays.get("output", np.empty(0)).tobytes()).hexdigest()[:16]
+@kernel
+def leaky_average(values: np.ndarray, retention: np.ndarray, before: np.ndarray) -> np.ndarray:
+    """An exponential moving average down each column, going on from the average `before`."""
+    averages = np.empty(values.shape, before.dtype)
+    latest = before.copy()
+    for step in range(len(values)):
+        for column in range(len(latest)):
+            value = values[step, column]
+            latest[column] = value + retention[column] * (latest[column] - value)
+            averages[step, column] = latest[column]
+    return averages
 
 
-def _continued(steps: np.ndarray, carried: Carried, layer: Hashable) -> np.ndarray:
-    """`steps` after the two that came before them, which is as far back as any layer sees."""
-    if layer in carried:
-        steps = np.concatenate([carried[layer], steps])
-    carried[layer] = steps[-2:].copy()
-    return steps
+def _delayed(steps: np.ndarray, carried: Carried, layer: Hashable) -> np.ndarray:
+    """The step before each of `steps`. The very first step stands in for the one before it."""
+    joined = np.concatenate([carried.get(layer, steps[:1]), steps])
+    carried[layer] = joined[-1:].copy()
+    return joined[:-1]
 
 
 def _rectified(values: np.ndarray, bias: np.ndarray, active: list[np.ndarray] | None) -> np.ndarray:
@@ -174,7 +234,7 @@ def _rectified(values: np.ndarray, bias: np.ndarray, active: list[np.ndarray] | 
 def _validate(description: Description, arrays: Mapping[str, np.ndarray]) -> None:
     phones = len(description.phones)
     units = arrays["unit_bias"].size if "unit_bias" in arrays else 0
-    expected = description.shape.weight_shapes(description.front_end.bands, units) | {
+    expected = description.shape.weight_shapes(description.front_end.columns, units) | {
         "units": (phones, phones, 3),
         "unit_bias": (units,),
         "phone_bigram": (phones, phones),
@@ -182,6 +242,11 @@ def _validate(description: Description, arrays: Mapping[str, np.ndarray]) -> Non
     for name, shape in expected.items():
         if name not in arrays or arrays[name].shape != shape or not np.isfinite(arrays[name]).all():
             raise ValueError(f"its array '{name}' is not {shape} finite numbers")
+    if (
+        "retention" in arrays
+        and not 0 <= arrays["retention"].min() <= arrays["retention"].max() <= 1
+    ):
+        raise ValueError("its array 'retention' is not between 0 and 1")
     if description.silence not in description.phones:
         raise ValueError(f"its silence, {description.silence}, is not one of its phones")
     if arrays["units"].min() < 0 or arrays["units"].max() >= units:

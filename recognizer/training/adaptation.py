@@ -15,9 +15,9 @@ from compilers.diagnostics import SpecError
 from corpora.corpus import read_corpus
 from corpora.errors import CorpusError
 from recognizer.api import PathLike, pipeline_of
-from recognizer.decoders.frame_search import search
+from recognizer.decoders.frame_search import align_states
 from recognizer.features.log_mel import FLOOR
-from recognizer.models.frame_network import FrameNetwork
+from recognizer.models.frame_network import FrameNetwork, leaky_average
 from recognizer.stages.search.frame_search import FrameSearchStage
 from recognizer.training.adam import Adam
 from recognizer.training.examples import LazyExample, Say, TrainingSet
@@ -62,15 +62,14 @@ def _lesson(
     samples = example.sound.audio.resampled(stage.front_end.rate).samples
     features = stage.front_end.features(samples)
     costs, hidden = network.scores(features)
-    beams = stage.beams._replace(beam=_ALIGNMENT_BEAM, lattice_beam=0.0)
-    if path := search(stage.graph(example.space), beams, costs).best_path():
+    if path := align_states(stage.graph(example.space), costs, _ALIGNMENT_BEAM):
         return _Lesson(features, path.frame_unit, hidden)
     say(f"skipped {example.recording.name}: its transcript cannot be aligned")
     return None
 
 
 def _learn(network: FrameNetwork, lessons: Sequence[_Lesson], random: np.random.Generator) -> None:
-    weights, bands = network.arrays, network.description.front_end.bands
+    weights, bands = network.arrays, network.description.front_end.columns
     by_frame = weights["input"].reshape(-1, bands, len(weights["input_bias"]))
     bias, summed = weights["input_bias"], by_frame.sum(axis=0)
     mixing, offset = np.eye(bands, dtype=np.float32), np.zeros(bands, np.float32)
@@ -89,16 +88,18 @@ def _learn(network: FrameNetwork, lessons: Sequence[_Lesson], random: np.random.
 def _gradient(network: FrameNetwork, lesson: _Lesson) -> tuple[np.ndarray, np.ndarray]:
     """Of the cross-entropy between each frame's target and the network's posterior."""
     shape, weights, frames = network.description.shape, network.arrays, len(lesson.units)
-    padding = (shape.margin, shape.margin + -frames % shape.stride)
+    padding = (shape.stride, shape.lookahead + -frames % shape.stride)
     padded = np.pad(lesson.features, (padding, (0, 0)), constant_values=FLOOR)
     hidden, backwards = differentiable_hidden(network, padded)
+    early = shape.stride + shape.lookahead
     now, before = (
         softmax(each @ weights["output"] + weights["output_bias"], axis=1)
-        for each in (hidden[:frames], lesson.opinion)
+        for each in (hidden[early : early + frames], lesson.opinion)
     )
     error = now - (1 - _TRUST) * before
     error[np.arange(frames), lesson.units] -= _TRUST
-    return backwards(np.pad(error @ weights["output"].T, ((0, len(hidden) - frames), (0, 0))))
+    padding = (early, len(hidden) - early - frames)
+    return backwards(np.pad(error @ weights["output"].T, (padding, (0, 0))))
 
 
 def differentiable_hidden(
@@ -113,15 +114,19 @@ def differentiable_hidden(
         state = (gradient.reshape(active[-1].shape) * active[-1]) @ weights["spread"].T
         for block in reversed(range(shape.blocks)):
             earlier, later = np.hsplit((state * active[block + 1]) @ weights["up"][block].T, 2)
-            narrow = _padded(earlier, 0, 1) + _padded(later, 1, 0)
-            both = np.hstack([_padded(narrow, 0, 1), _padded(narrow, 1, 0)])
-            state = both @ weights["down"][block].T + shape.bypass * _padded(state, 1, 1)
+            narrow, retention = _undelayed(earlier) + later, network.retention[block]
+            past = leaky_average(narrow[::-1], retention, np.zeros_like(retention))[::-1]
+            bypassed = state if block in shape.causal else _undelayed(state)
+            both = np.hstack([_undelayed(past), narrow])
+            state = both @ weights["down"][block].T + shape.bypass * bypassed
         state *= active[0]
-        steps = features.reshape(-1, shape.stride * features.shape[1])
-        return np.hstack([steps[:-2], steps[1:-1], steps[2:]]).T @ state, state.sum(axis=0)
+        return network.stacked(features, {}).T @ state, state.sum(axis=0)
 
     return hidden, backwards
 
 
-def _padded(steps: np.ndarray, before: int, after: int) -> np.ndarray:
-    return np.pad(steps, ((before, after), (0, 0)))
+def _undelayed(gradient: np.ndarray) -> np.ndarray:
+    """The gradient back through a delay of one step, which repeats the first step."""
+    earlier = np.pad(gradient[1:], ((0, 1), (0, 0)))
+    earlier[0] += gradient[0]
+    return earlier

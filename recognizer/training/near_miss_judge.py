@@ -14,6 +14,7 @@ from scipy.special import expit
 
 from compilers.archive import Table
 from compilers.graphs import PAUSE
+from compilers.language.migrations import lineage
 from compilers.program import Program
 from compilers.stages import StageDeclaration
 from corpora.audio import Audio
@@ -22,7 +23,6 @@ from corpora.noise import mix_noise
 from corpora.transcripts import split_words
 from recognizer.lattices.spans import reference_spans
 from recognizer.lattices.words import Reference, WordLattice
-from recognizer.models.frame_network import lineage
 from recognizer.models.segment_judge import WEIGHTS, SegmentJudge
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.examples import Example

@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from importlib.util import find_spec as find_module
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from compilers.archive import Table, is_archive, pack_table, write_atomically
 from compilers.compile import compile_spec
 from compilers.diagnostics import SpecError
@@ -108,8 +110,9 @@ def _train_network(recipe_path: Path, corpus: Path, checkpoints: Path, say: Say)
     from recognizer.training.network.recipe import read_recipe
 
     recipe = read_recipe(recipe_path)
-    if find_module("torch") is None:
-        raise SpecError(f"{recipe_path}: training a network needs torch; install the `train` extra")
+    for module in ("torch", "pyroomacoustics"):
+        if find_module(module) is None:
+            raise SpecError(f"{recipe_path}: a recipe needs {module}; install the `train` extra")
     from recognizer.training.network.trainer import Trainer
 
     beside = recipe_path.parent / recipe.spec
@@ -117,5 +120,6 @@ def _train_network(recipe_path: Path, corpus: Path, checkpoints: Path, say: Say)
     program = compile_spec(spec, KINDS, require_tables=False)
     checkpoints.mkdir(parents=True, exist_ok=True)
     say(f"reading the recordings into {checkpoints}")
-    material = gather(recipe, program.phonology, program.tables, corpus, checkpoints)
-    return Trainer(recipe, material, checkpoints, say).run().to_table()
+    material = gather(recipe, recipe_path, program, corpus, checkpoints)
+    with threadpool_limits(1):  # the trainer has threads of its own
+        return Trainer(recipe, material, checkpoints, say).run().to_table()

@@ -1,18 +1,18 @@
-# The recipe for model.table:
-#     recognizer train specs/english/model.yaml ../shared/speech/train -o specs/english/model.table
+# The recipe for model.table. `make model` runs it, and refits all that depends on the network.
 spec: english
 seed: 1
 
 speech:
   - {corpus: librispeech.jsonl}
-  - {corpus: common-voice.jsonl, weight: 1.4}
-  - {corpus: speechocean.jsonl, weight: 1.5, set_aside: 8}
+  - {corpus: common-voice.jsonl, weight: 1.6}
+  - {corpus: speechocean.jsonl, weight: 3.0}
   - {corpus: an4.jsonl, weight: 3.0}
   # Eleven words only: weighed down, or the model would hear them in every isolated word.
-  - {corpus: commands.jsonl, weight: 0.7}
-noise: noise.jsonl
+  - {corpus: commands.jsonl, weight: 0.8}
+noise: [noise.jsonl, ambience.jsonl]
+music: ["*Hungarian_Dance*", "*Sugar_Plum_Fairy*", "*solo-trumpet*"]
 
-# Look-ahead: 5 frames for the peak, and 40 to 43 for the network.
+# Look-ahead: 7.5 ms for the window, and 200 to 230 ms for the network.
 front_end:
   rate: 16000
   window: 400
@@ -23,48 +23,20 @@ front_end:
   highest_hz: 7600
   range_db: 70
   peak_decay_db: 1
-  peak_lookahead: 5
+  peak_lookahead: 0
+  peak_rise: true
 
-network: {stride: 4, width: 384, bottleneck: 96, blocks: 9, frame_width: 96, bypass: 0.8}
+network:
+  stride: 4
+  width: 384
+  bottleneck: 96
+  blocks: 12
+  frame_width: 96
+  bypass: 0.8
+  causal: [0, 2, 3, 4, 6, 7, 9, 10]
+  memory: 0.96
 
-bootstrap:
-  utterances: 2500
-  passes: 8
-  tied_passes: 3
-  units: 560
-  fewest_frames: 200
-  questions:
-    - AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW
-    - AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW L R W Y
-    - AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW L R W Y M N NG
-    - IY IH EY EH AE Y  # front
-    - IY Y EY AY OY  # ending high and front
-    - IY Y IH EY
-    - UW OW AW W UH L  # ending back or rounded
-    - AO OW OY W L  # beginning so
-    - AA AO AY AW AE  # beginning low
-    - AA AO
-    - AH IH UH EH
-    - ER R
-    - L R W Y
-    - M N NG
-    - P B M F V W  # labial
-    - P B M
-    - F V TH DH
-    - T D N S Z TH DH  # coronal
-    - T D N
-    - T D CH JH
-    - SH ZH CH JH Y
-    - K G NG
-    - P T K B D G
-    - P T K CH
-    - B D G JH DH V
-    - S Z
-    - S Z SH ZH CH JH
-    - F TH S SH HH
-    - P T K CH F TH S SH HH SIL  # voiceless
-    - P T K B D G CH JH SIL  # beginning with a closure
-    - HH SIL
+start: {table: release-1/model.table, new_blocks: [2, 6, 10]}
 
 excerpts:
   whole_below: 4.5
@@ -78,20 +50,29 @@ excerpts:
   pause: [0.01, 0.45]
   tempo: [0.82, 1.15]
   isolated_tempo: [0.62, 1.1]
-  no_speech: 0.04
+  no_speech: 0.05
+  long_pause: 0.1
+  audible_db: 35
 
 augmentation:
   warp: [0.88, 1.14]
-  room: 0.3
-  reverberation: [0.1, 0.7]
-  direct_db: [-2, 14]
-  noise: 0.72
+  room: 0.55
+  rooms: 150
+  reverberation: [0.15, 1.5]
+  direct_db: [-20, 12]
+  talker: 0.15
+  talker_db: [12, 30]
+  settled_peak: 0.25
+  noise: 0.65
   snr_db: [3, 36]
-  babble: 0.15
-  coloured: 0.2
-  clatter: 0.2
-  made_noises: 120
-  processed: 0.15
+  babble: 0.1
+  coloured: 0.14
+  clatter: 0.15
+  tones: 0.06
+  music: 0.25
+  vocals: 0.5
+  made_noises: 400
+  processed: 0.12
   contrast: [1, 2]
   compression: [0.3, 1]
   gate_db: [24, 55]
@@ -106,13 +87,14 @@ augmentation:
   frame_mask: 5
 
 schedule:
-  hours: 290
+  hours: 260
   batch_frames: 10240
-  learning_rate: 0.003
+  batches_a_step: 2
+  learning_rate: 0.0025
   weight_decay: 0.1
-  decay_from: 0.35
-  realign_at: [0.06, 0.25]
-  sequence_from: 0.5
+  decay_from: 0.2
+  realign_at: []
+  sequence_from: 0.15
   frame_loss_weight: 0.4
   tolerance: 4
   prior_weight: 0.5

@@ -15,10 +15,11 @@ import numpy as np
 import recognizer
 from compilers.archive import FORMAT_VERSION, pack_table
 from compilers.diagnostics import Location
+from compilers.language.migrations import lineage
 from compilers.phonology.declarations import Entry, Pronunciation
 from compilers.phonology.g2p_training import train_g2p
 from recognizer.features.log_mel import FrontEnd
-from recognizer.models.frame_network import Description, FrameNetwork, Shape, lineage
+from recognizer.models.frame_network import Description, FrameNetwork, Shape
 from recognizer.models.segment_judge import SegmentJudge
 from tests.compatibility.tones import record
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from compilers.graphs import PAUSE, WILDCARD
 from compilers.jit import kernel
+from compilers.language.migrations import lineage
 from compilers.program import Program
 from compilers.stages import StageDeclaration
 from recognizer.lattices.words import Evidence
-from recognizer.models.frame_network import lineage
 from recognizer.models.segment_judge import SegmentJudge
 from recognizer.pipeline.analysis import Analysis
 from recognizer.pipeline.measuring import measure, measure_phones, measurer_of

@@ -1,49 +1,35 @@
-"""Rooms, noise, microphones and voices that the training recordings lack."""
-
-from collections.abc import Sequence
+"""From a clean excerpt to the network's input, by a new voice, environment and microphone."""
 
 import numpy as np
-from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from recognizer.features.log_mel import FrontEnd
+from recognizer.features.log_mel import FLOOR, FrontEnd
+from recognizer.training.network.environment import Environment
 from recognizer.training.network.excerpts import Excerpt
 from recognizer.training.network.recipe import Augmentation
-from recognizer.training.noises import babble, clatter, coloured
 
-_LEVEL_BLOCK = 2048  # samples; an SNR compares the loudest such block of speech and of noise
 _WARPS = 41
-_MADE_SECONDS = 6
 
 
 class Augmenter:
+    """Augments in the spectrum: tempo, vocal tract length (VTLP), channel, level and masks."""
+
     def __init__(
-        self,
-        settings: Augmentation,
-        front_end: FrontEnd,
-        noises: Sequence[np.ndarray],
-        speech: Sequence[np.ndarray],
-        random: np.random.Generator,
+        self, settings: Augmentation, front_end: FrontEnd, environment: Environment
     ) -> None:
-        self._settings, self._front_end = settings, front_end
+        self._settings, self._front_end, self._environment = settings, front_end, environment
         self._filters = [front_end.warped_filters(w) for w in np.linspace(*settings.warp, _WARPS)]
-        length, rate = _MADE_SECONDS * front_end.rate, front_end.rate
-        made = range(settings.made_noises)
-        self._noises = [
-            [babble(speech, length, random) for _ in made],
-            [coloured(length, random) for _ in made],
-            [clatter(length, rate, random) for _ in made],
-            noises,
-        ]
-        shares = [settings.babble, settings.coloured, settings.clatter]
-        self._noise_shares = np.cumsum(shares)
 
     def features(self, excerpt: Excerpt, random: np.random.Generator) -> tuple[np.ndarray, ...]:
         """The network's input, and the frame of the excerpt that each of its frames shows."""
-        front_end, settings = self._front_end, self._settings
-        is_processed = excerpt.samples.any() and random.random() < settings.processed
-        samples = excerpt.samples if is_processed else self._degraded(excerpt.samples, random)
+        front_end, settings, samples = self._front_end, self._settings, excerpt.samples
+        is_processed = samples.any() and random.random() < settings.processed
+        is_settled = samples.any() and random.random() < settings.settled_peak
+        if not is_processed:
+            # Until the network has a peak to compare with, it cannot know that a talker is faint.
+            onset = 0 if is_settled else excerpt.state_lengths[:2].sum() * front_end.step
+            samples = self._environment.heard(samples, onset, random)
         hop = front_end.step * excerpt.tempo
         centres = np.arange(hop / 2, len(samples), hop).astype(int)
         spectra = front_end.power_spectra(front_end.windows(samples)[centres])
@@ -51,28 +37,15 @@ class Augmenter:
         energies, shown = spectra @ filters, centres // front_end.step
         if is_processed:
             energies = self._processed(energies, excerpt, shown, random)
-        features = front_end.normalized(energies)
+        peaks = front_end.peaks(energies)
+        if is_settled:
+            peaks = front_end.peaks(energies, before=peaks.max())
+        features = front_end.relative(energies, peaks)
         if random.random() < 0.5:
             features -= random.uniform(*settings.level_db) * 2 / front_end.range_db
-            np.maximum(features, -1, out=features)
+            np.maximum(features, FLOOR, out=features)
         self._mask(features, random)
-        return features, shown
-
-    def _degraded(self, samples: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        settings = self._settings
-        level = _peak_level(samples)
-        if level == 0:
-            return self._noise(len(samples), random)
-        if random.random() < settings.room:
-            samples = self._reverberated(samples, random)
-            level = _peak_level(samples)
-        if random.random() < settings.noise:
-            snr = random.uniform(*settings.snr_db)
-            samples = samples + self._noise(len(samples), random) * (level * 10 ** (-snr / 20))
-        if random.random() < settings.clipping:
-            limit = np.abs(samples).max() * random.uniform(0.1, 0.6)
-            samples = np.clip(samples, -limit, limit)
-        return samples
+        return front_end.with_rise(features, peaks), shown
 
     def _processed(
         self, energies: np.ndarray, excerpt: Excerpt, shown: np.ndarray, random: np.random.Generator
@@ -102,33 +75,6 @@ class Augmenter:
         below *= np.where(is_speech, random.uniform(*settings.compression), 1)
         return (softmax(shape, axis=1) * np.exp(-below) * is_open).astype(np.float32)
 
-    def _noise(self, length: int, random: np.random.Generator) -> np.ndarray:
-        """One or two noises, each at a random speed, with a peak level of 1."""
-        mixed = np.zeros(length, np.float32)
-        for gain in [1.0, random.uniform(0.1, 1)][: random.integers(1, 3)]:
-            kind = self._noises[int(np.searchsorted(self._noise_shares, random.random()))]
-            source = kind[int(random.integers(len(kind)))]
-            if kind is self._noises[-1] and random.random() < 0.5:
-                places = np.arange(length) * random.uniform(0.6, 1.7) + random.integers(len(source))
-                piece = np.take(source, places.astype(int), mode="wrap").astype(np.float32)
-            else:
-                start = random.integers(max(1, len(source) - length))
-                piece = np.resize(source[start : start + length], length).astype(np.float32)
-            mixed += piece * (gain / (_peak_level(piece) + 1e-9))
-        return mixed / (_peak_level(mixed) + 1e-9)
-
-    def _reverberated(self, samples: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        """A room as a direct sound followed by exponentially decaying noise."""
-        rate = self._front_end.rate
-        decay = random.uniform(*self._settings.reverberation) * rate
-        time = np.arange(int(0.7 * decay), dtype=np.float32)
-        response = random.standard_normal(len(time), np.float32) * 10 ** (-3 * time / decay)
-        response[: random.integers(rate // 1000, rate // 100)] = 0
-        direct = 10 ** (random.uniform(*self._settings.direct_db) / 20)
-        response[0] = np.linalg.norm(response) * direct
-        size = fft.next_fast_len(len(samples) + len(response), real=True)
-        return fft.irfft(fft.rfft(samples, size) * fft.rfft(response, size), size)[: len(samples)]
-
     def _channel(self, random: np.random.Generator) -> np.ndarray:
         """A microphone and a line, as a power gain for each frequency bin."""
         settings, hertz = self._settings, self._front_end.bin_hz
@@ -151,9 +97,3 @@ class Augmenter:
             features[start : start + random.integers(self._settings.frame_mask) + 1] = (
                 features.mean(axis=0)
             )
-
-
-def _peak_level(samples: np.ndarray) -> float:
-    """The root mean square of the loudest block."""
-    blocks = np.add.reduceat(np.square(samples), np.arange(0, len(samples), _LEVEL_BLOCK))
-    return float(np.sqrt(blocks.max() / min(len(samples), _LEVEL_BLOCK)))

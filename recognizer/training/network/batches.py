@@ -10,23 +10,26 @@ from recognizer.features.log_mel import FLOOR
 from recognizer.training.network.augmentation import Augmenter
 from recognizer.training.network.excerpts import Cutter
 from recognizer.training.network.recipe import Recipe
-from recognizer.training.network.utterances import Alignment, Utterance, in_context
-
-_GAP = (4, 20)  # frames; at recognition the network sees the same floor beyond both ends
+from recognizer.training.network.utterances import StateAlignment, Utterance, in_context
 
 
 class Batch(NamedTuple):
+    """The frames of one training step, with their labels."""
+
     features: np.ndarray
     state_unit: np.ndarray  # the chain of states that the whole batch passes through
     frame_state: np.ndarray  # each frame's place in that chain
+    is_fresh: np.ndarray  # for each of the network's steps: whether its memory starts anew there
 
 
 class Batches:
+    """An endless, numbered supply of batches."""
+
     def __init__(
         self,
         recipe: Recipe,
         utterances: Sequence[Utterance],
-        alignments: Sequence[Alignment | None],
+        alignments: Sequence[StateAlignment | None],
         inventory: UnitInventory,
         augmenter: Augmenter,
     ) -> None:
@@ -46,20 +49,24 @@ class Batches:
         )
 
     def draw(self, number: int) -> Batch:
-        """The same number always gives the same batch, so a resumed run loses nothing."""
+        """A batch. The same number always gives the same one, so a resumed run loses nothing."""
         random = np.random.default_rng([self._recipe.seed, number])
         size, silence = self._recipe.schedule.batch_frames, self._inventory.silence
-        features = np.full((size, self._recipe.front_end.bands), FLOOR, np.float32)
+        features = np.full((size, self._recipe.front_end.columns), FLOOR, np.float32)
         frame_unit = np.full(size, self._inventory.units[silence, silence, 0])
-        filled = 0
+        stride, lookahead = self._recipe.network.stride, self._recipe.network.lookahead
+        is_fresh = np.zeros(size // stride, bool)
+        # As in recognition, a step of floor comes first, and the look-ahead ends in floor.
+        filled = stride
         while filled < size:
+            is_fresh[filled // stride - 1] = True
             excerpt_features, units = self._example(random)
             room = min(len(units), size - filled)
             features[filled : filled + room] = excerpt_features[:room]
             frame_unit[filled : filled + room] = units[:room]
-            filled += room + int(random.integers(*_GAP))
+            filled += room + -room % stride + lookahead
         enters = np.diff(frame_unit, prepend=-1) != 0
-        return Batch(features, frame_unit[enters], np.cumsum(enters) - 1)
+        return Batch(features, frame_unit[enters], np.cumsum(enters) - 1, is_fresh)
 
     def _example(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         if random.random() < self._recipe.excerpts.no_speech:

@@ -12,7 +12,7 @@ from recognizer.features.log_mel import FrontEnd
 from recognizer.training.network.recipe import Bootstrap
 from recognizer.training.network.tying import mean_and_variance, tie
 from recognizer.training.network.utterances import (
-    Alignment,
+    StateAlignment,
     Utterance,
     align,
     evenly_aligned,
@@ -26,16 +26,18 @@ _ACOUSTIC_SCALE = 0.15  # brings Gaussian costs within the aligner's beam
 
 @dataclass(frozen=True, eq=False)
 class Gaussians:
+    """An acoustic model of one diagonal Gaussian over MFCCs for each unit."""
+
     inventory: UnitInventory
     weights: np.ndarray  # (moments, units): a cost is linear in a frame's moments
 
-    def align(self, utterance: Utterance, frames: np.ndarray) -> Alignment | None:
-        return align(utterance, frames @ self.weights, self.inventory)
+    def costs(self, moments: np.ndarray) -> np.ndarray:
+        """(frames, units), from `frame_moments`."""
+        return moments @ self.weights
 
 
-def frame_moments(front_end: FrontEnd, utterance: Utterance) -> np.ndarray:
-    """For each frame: 1, its cepstra with their slopes, and the squares of those."""
-    energies = front_end.energies(utterance.samples.astype(np.float32))
+def frame_moments(front_end: FrontEnd, energies: np.ndarray) -> np.ndarray:
+    """For each frame: 1, its MFCCs with their deltas, and the squares of those."""
     floor = energies.max() * 10 ** (-front_end.range_db / 10) + 1e-9
     cepstra = dct(np.log(energies + floor), norm="ortho")[:, :_CEPSTRA]
     cepstra -= cepstra.mean(axis=0)
@@ -53,8 +55,10 @@ def bootstrap(
     settings: Bootstrap,
     say: Callable[[str], None],
 ) -> Gaussians:
-    frames = [frame_moments(front_end, each) for each in utterances]
-    alignments: list[Alignment | None] = [
+    """Viterbi training from a flat start: monophones first, then states tied by their context."""
+    energies = (front_end.energies(each.samples.astype(np.float32)) for each in utterances)
+    frames = [frame_moments(front_end, each) for each in energies]
+    alignments: list[StateAlignment | None] = [
         evenly_aligned(utterance, moments[:, 1] > moments[:, 1].mean(), silence)
         for utterance, moments in zip(utterances, frames, strict=True)
     ]
@@ -64,13 +68,16 @@ def bootstrap(
         units = settings.units if done >= settings.passes else 0
         model = _fit(moments, tie(moments, classes, silence, units, settings.fewest_frames))
         if done < passes:
-            alignments = list(map(model.align, utterances, frames))
+            alignments = [
+                align(utterance, model.costs(each), model.inventory)
+                for utterance, each in zip(utterances, frames, strict=True)
+            ]
             say(f"Gaussian pass {done + 1} of {passes}: {alignments.count(None)} failed to align")
     return model
 
 
 def _diphone_moments(
-    frames: Sequence[np.ndarray], alignments: Sequence[Alignment | None], phone_count: int
+    frames: Sequence[np.ndarray], alignments: Sequence[StateAlignment | None], phone_count: int
 ) -> np.ndarray:
     states = np.arange(phone_count * phone_count * 3).reshape(phone_count, phone_count, 3)
     totals = np.zeros((states.size, frames[0].shape[1]))

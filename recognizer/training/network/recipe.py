@@ -17,12 +17,16 @@ class _Section(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Source(_Section, frozen=True):
+    """A corpus of transcribed speech."""
+
     corpus: str  # relative to the folder that is trained on
     weight: float = 1.0  # how often an hour of it is drawn
     set_aside: int = 0  # one speaker in this many is kept out of training
 
 
 class Bootstrap(_Section, frozen=True):
+    """The flat start: single-Gaussian HMMs, which give the tied units and first alignments."""
+
     utterances: int
     passes: int
     tied_passes: int
@@ -31,7 +35,16 @@ class Bootstrap(_Section, frozen=True):
     questions: tuple[str, ...]  # sets of phones that are alike as neighbours
 
 
+class Start(_Section, frozen=True):
+    """A trained network to begin from, which gives the units, the alignments and the weights."""
+
+    table: str  # relative to the recipe
+    new_blocks: tuple[int, ...] = ()  # the blocks, from 0, that it lacks
+
+
 class Excerpts(_Section, frozen=True):
+    """How words and phrases are cut out of the recordings."""
+
     whole_below: float  # seconds
     whole: float  # the chance that an utterance so short is used uncut
     word: float  # the chance of cutting out a single word
@@ -44,9 +57,13 @@ class Excerpts(_Section, frozen=True):
     tempo: Span
     isolated_tempo: Span  # words are slower alone than in a sentence
     no_speech: float
+    long_pause: float = 0.0  # the chance that a pause is three times as long
+    audible_db: float | None = None  # beside a pause, sound further below the peak is part of it
 
 
 class Augmentation(_Section, frozen=True):
+    """What is done to each excerpt. A bare name, such as `room`, is the chance of that."""
+
     warp: Span
     room: float
     reverberation: Span  # seconds to decay by 60 dB
@@ -56,7 +73,7 @@ class Augmentation(_Section, frozen=True):
     babble: float  # shares of the noises; the rest are recordings
     coloured: float
     clatter: float
-    made_noises: int  # how many are made of each of those three kinds
+    made_noises: int  # how many are made of each kind that is not a recording
     processed: float  # the chance of the next three in place of a room and noise
     contrast: Span  # of the spectrum's peaks and valleys
     compression: Span  # of the range of levels
@@ -70,9 +87,18 @@ class Augmentation(_Section, frozen=True):
     level_db: Span  # an error in the peak level, as after a loud noise
     band_mask: int
     frame_mask: int
+    rooms: int = 50  # how many are simulated
+    tones: float = 0.0  # two more shares of the noises
+    music: float = 0.0
+    vocals: float = 0.0  # the share of the music that has a voice over it
+    talker: float = 0.0  # a second one, who is to be ignored
+    talker_db: Span = (12, 30)  # how much fainter
+    settled_peak: float = 0.0  # the chance that the peak level is known from earlier speech
 
 
 class Schedule(_Section, frozen=True):
+    """The length of the run, its learning rate and its losses."""
+
     hours: float  # of augmented audio, in all
     batch_frames: int
     learning_rate: float
@@ -85,22 +111,34 @@ class Schedule(_Section, frozen=True):
     prior_weight: float
     acoustic_scale: float
     discard: float  # the share of utterances, those that fit their transcripts worst
+    batches_a_step: int = 1  # each on a core of its own
 
 
 class Recipe(_Section, frozen=True):
+    """A whole recipe. It has either a `bootstrap` or a `start`."""
+
     spec: str  # gives the phones and pronunciations
     seed: int
     speech: tuple[Source, ...]
-    noise: str
+    noise: str | tuple[str, ...]  # corpora
     front_end: FrontEnd
     network: Shape
-    bootstrap: Bootstrap
     excerpts: Excerpts
     augmentation: Augmentation
     schedule: Schedule
+    music: tuple[str, ...] = ()  # patterns for the names of the noise files that are music
+    bootstrap: Bootstrap | None = None
+    start: Start | None = None
+
+    def __post_init__(self) -> None:
+        if (self.bootstrap is None) == (self.start is None):
+            raise ValueError("it needs either `bootstrap` or `start`, and not both")
+        if self.schedule.batch_frames % self.network.stride:
+            raise ValueError("`batch_frames` must be a multiple of the network's `stride`")
 
 
 def read_recipe(path: Path) -> Recipe:
+    """The recipe in a YAML file. Raises SpecError, naming the field that is wrong."""
     try:
         return msgspec.convert(YAML(typ="safe").load(path.read_bytes()), Recipe)
     except (YAMLError, msgspec.ValidationError) as error:

@@ -1,6 +1,6 @@
 """Lattice-free maximum mutual information: the transcript against every other phone string.
 
-The rivals are all paths through a bigram over the units. The transcript is its own chain of
+The denominator is all paths through a bigram over the units. The transcript is its own chain of
 states, each free to move a few frames from where it was aligned.
 """
 
@@ -13,16 +13,16 @@ from compilers.jit import kernel
 _LEAK = 1e-6  # the chance of a jump to any unit: no path is impossible and no sum underflows
 
 
-class Rivals(NamedTuple):
-    """Transitions between different units. A unit also stays put, with a weight of 1."""
+class Denominator(NamedTuple):
+    """The denominator graph: moves between units. A unit also stays put, with a weight of 1."""
 
     source: np.ndarray
     target: np.ndarray
     probability: np.ndarray
 
 
-def unit_bigram(frame_units: np.ndarray, unit_count: int) -> Rivals:
-    """From a long run of aligned frames."""
+def unit_bigram(frame_units: np.ndarray, unit_count: int) -> Denominator:
+    """The denominator graph, counted from a long run of aligned frames."""
     moves = np.flatnonzero(np.diff(frame_units))
     pairs = frame_units[moves].astype(np.int64) * unit_count + frame_units[moves + 1]
     pairs, counts = np.unique(pairs, return_counts=True)
@@ -30,24 +30,30 @@ def unit_bigram(frame_units: np.ndarray, unit_count: int) -> Rivals:
     pairs, counts = pairs[counts > 2], counts[counts > 2]
     source, target = np.divmod(pairs, unit_count)
     probability = counts / np.bincount(source, counts)[source]
-    return Rivals(source.astype(np.uint32), target.astype(np.uint32), probability.astype("f4"))
+    return Denominator(source.astype(np.uint32), target.astype(np.uint32), probability.astype("f4"))
 
 
 @kernel(fastmath=True)
-def rival_occupancy(likelihood: np.ndarray, rivals: Rivals) -> np.ndarray:
+def denominator_occupancy(likelihood: np.ndarray, denominator: Denominator) -> np.ndarray:
     """The posterior (frames, units) over all unit strings, by scaled forward-backward."""
     frames, units = likelihood.shape
     occupancy = np.empty_like(likelihood)
     carried = np.full(units, 1 / units, np.float32)
     for frame in range(frames):
         _multiply_and_scale(carried, likelihood[frame], occupancy[frame])
-        _spread(occupancy[frame], rivals.source, rivals.target, rivals.probability, carried)
+        _spread(
+            occupancy[frame],
+            denominator.source,
+            denominator.target,
+            denominator.probability,
+            carried,
+        )
     carried[:] = 1
     backward = np.empty_like(carried)
     for frame in range(frames - 1, -1, -1):
         _multiply_and_scale(carried, occupancy[frame], occupancy[frame])
         _multiply_and_scale(carried, likelihood[frame], backward)
-        _spread(backward, rivals.target, rivals.source, rivals.probability, carried)
+        _spread(backward, denominator.target, denominator.source, denominator.probability, carried)
     return occupancy
 
 
@@ -72,7 +78,7 @@ def _spread(
 
 
 @kernel
-def transcript_occupancy(
+def numerator_occupancy(
     likelihood: np.ndarray, state_unit: np.ndarray, frame_state: np.ndarray, tolerance: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The transcript's posterior: each frame's first possible state, and a share for it onwards."""
@@ -110,9 +116,10 @@ def transcript_occupancy(
 
 
 @kernel
-def subtract_transcript(
+def subtract_numerator(
     occupancy: np.ndarray, state_unit: np.ndarray, first: np.ndarray, share: np.ndarray
 ) -> None:
+    """Take what `numerator_occupancy` gave from the denominator's `occupancy`, in place."""
     for frame in range(len(first)):
         for place in range(min(share.shape[1], len(state_unit) - first[frame])):
             occupancy[frame, state_unit[first[frame] + place]] -= share[frame, place]
@@ -122,11 +129,11 @@ def sequence_gradient(
     likelihood: np.ndarray,
     state_unit: np.ndarray,
     frame_state: np.ndarray,
-    rivals: Rivals,
+    denominator: Denominator,
     tolerance: int,
 ) -> np.ndarray:
-    """Of the loss, with respect to the logarithm of `likelihood` (frames, units)."""
-    gradient = rival_occupancy(likelihood, rivals)
-    first, share = transcript_occupancy(likelihood, state_unit, frame_state, tolerance)
-    subtract_transcript(gradient, state_unit, first, share)
+    """The gradient of the loss, with respect to the logarithm of `likelihood` (frames, units)."""
+    gradient = denominator_occupancy(likelihood, denominator)
+    first, share = numerator_occupancy(likelihood, state_unit, frame_state, tolerance)
+    subtract_numerator(gradient, state_unit, first, share)
     return gradient

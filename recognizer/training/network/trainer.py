@@ -1,9 +1,10 @@
-"""The training run: bootstrap, then learn and realign by turns, with checkpoints to resume from."""
+"""The training run: align, then learn and realign by turns, with checkpoints to resume from."""
 
 import io
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -16,30 +17,34 @@ from recognizer.models.frame_network import Description, FrameNetwork
 from recognizer.training.network.augmentation import Augmenter
 from recognizer.training.network.batches import Batch, Batches
 from recognizer.training.network.bootstrap import bootstrap, frame_moments
+from recognizer.training.network.environment import Environment
 from recognizer.training.network.learner import Learner
 from recognizer.training.network.material import Material
 from recognizer.training.network.recipe import Recipe
-from recognizer.training.network.sequence_loss import Rivals, unit_bigram
-from recognizer.training.network.utterances import Alignment, Utterance, align
+from recognizer.training.network.rooms import Reflections, simulate_rooms
+from recognizer.training.network.sequence_loss import Denominator, unit_bigram
+from recognizer.training.network.torch_network import TorchNetwork
+from recognizer.training.network.utterances import StateAlignment, Utterance, align
+from recognizer.training.network.word_edges import without_spill
 
 _CHECKPOINT_STEPS = 200
 _WARM_UP_STEPS = 60
-_SURVEY_BATCHES = 120  # enough to count how often each unit and each pair of units occurs
+_SURVEY_FRAMES = 1_200_000  # enough to count how often each unit and each pair of units occurs
 
 
 class Trainer:
-    """Everything needed to go on is in `folder`, so a second run continues the first."""
+    """One run of a recipe. All its state is in `folder`, so a second run continues the first."""
 
     def __init__(
         self, recipe: Recipe, material: Material, folder: Path, say: Callable[[str], None]
     ) -> None:
         self._recipe, self._material, self._folder, self._say = recipe, material, folder, say
         schedule = recipe.schedule
-        batch_seconds = schedule.batch_frames * recipe.front_end.frame_seconds
-        self._steps = max(1, round(schedule.hours * 3600 / batch_seconds))
+        frames = schedule.hours * 3600 / recipe.front_end.frame_seconds
+        self._steps = max(1, round(frames / (schedule.batch_frames * schedule.batches_a_step)))
         self._step = 0
         if not (folder / "alignments.pt").exists():
-            self._bootstrap()
+            self._first_alignment()
         saved = torch.load(folder / "alignments.pt")
         if len(saved["alignments"]) != len(material.utterances):
             raise CorpusError(f"{folder}: holds a run on other recordings; name an empty folder")
@@ -47,40 +52,55 @@ class Trainer:
         self._aligned_at = saved["step"]
         self._alignments = [each and _alignment(each) for each in saved["alignments"]]
         self._unit_count = int(self._inventory.units.max()) + 1
-        self._learner = Learner(
-            recipe.network, recipe.front_end.bands, self._unit_count, schedule, recipe.seed
-        )
+        torch.manual_seed(recipe.seed)
+        network = TorchNetwork(recipe.network, recipe.front_end.columns, self._unit_count)
+        self._learner = Learner(network, schedule)
         if (folder / "network.pt").exists():
             saved = torch.load(folder / "network.pt")
+            if saved.get("recipe") != repr(recipe):
+                raise CorpusError(f"{folder}: holds a run of another recipe; name an empty folder")
             self._step = saved["step"]
             self._learner.restore(saved["state"])
 
     def run(self) -> FrameNetwork:
-        recipe, schedule = self._recipe, self._recipe.schedule
-        augmenter = Augmenter(
-            recipe.augmentation,
-            recipe.front_end,
-            self._material.noises,
-            [each.samples for each in self._material.utterances],
-            np.random.default_rng(recipe.seed),
-        )
+        """Train to the end of the schedule."""
+        recipe, schedule, start = self._recipe, self._recipe.schedule, self._material.start
+        if self._step >= self._steps:
+            return self._network()
+        augmenter = self._augmenter()
         realign_at = {round(share * self._steps) for share in schedule.realign_at}
         sequence_from = round(schedule.sequence_from * self._steps)
         for stop in sorted({*realign_at, sequence_from, self._steps}):
             if self._step >= stop:
                 continue
             if self._step in realign_at and self._aligned_at < self._step:
-                self._realign()
+                self._align_by(self._network())
             batches = Batches(
                 recipe, self._material.utterances, self._alignments, self._inventory, augmenter
             )
-            prior, rivals = self._survey(batches)
+            prior, denominator = self._survey(batches)
+            if self._step == 0 and start and recipe.start:
+                self._learner.network.inherit(start, recipe.start.new_blocks, batches.draw(0))
             if self._step <= sequence_from:
                 self._learner.set_prior(prior)
-            self._learn(batches, stop, rivals if self._step >= sequence_from else None)
-        return self.network()
+            self._learn(batches, stop, denominator if self._step >= sequence_from else None)
+        return self._network()
 
-    def network(self) -> FrameNetwork:
+    def _augmenter(self) -> Augmenter:
+        recipe, settings = self._recipe, self._recipe.augmentation
+        rate = recipe.front_end.rate
+        rooms = (settings.rooms if settings.room else 0, settings.reverberation, rate, recipe.seed)
+        path = self._folder / "rooms.pt"
+        if not path.exists() or torch.load(path)["settings"] != rooms:
+            self._say(f"simulating {rooms[0]} rooms")
+            simulated = [torch.from_numpy(each.samples) for each in simulate_rooms(*rooms)]
+            self._save(path.name, settings=rooms, reflections=simulated)
+        reflections = [Reflections(each.numpy()) for each in torch.load(path)["reflections"]]
+        random = np.random.default_rng(recipe.seed)
+        environment = Environment(settings, self._material, reflections, rate, random)
+        return Augmenter(settings, recipe.front_end, environment)
+
+    def _network(self) -> FrameNetwork:
         recipe, phones = self._recipe, self._material.phones
         silence, scale = phones[self._material.silence], recipe.schedule.acoustic_scale
         counts = np.ones((len(phones), len(phones)))
@@ -93,8 +113,13 @@ class Trainer:
         description = Description(recipe.front_end, recipe.network, phones, silence, scale)
         return FrameNetwork(description, arrays)
 
-    def _bootstrap(self) -> None:
+    def _first_alignment(self) -> None:
         recipe, material = self._recipe, self._material
+        if material.start:
+            self._inventory = material.start.inventory
+            self._align_by(material.start)
+            return
+        assert recipe.bootstrap is not None
         # A flat start works best on the shorter half, where there is less room to go astray.
         by_length = sorted(material.utterances, key=lambda each: len(each.samples))
         shorter = by_length[: max(len(by_length) * 3 // 5, recipe.bootstrap.utterances)]
@@ -108,20 +133,25 @@ class Trainer:
             self._say,
         )
         self._inventory = gaussians.inventory
-        self._align_all(lambda each: gaussians.align(each, frame_moments(recipe.front_end, each)))
+        self._align_all(lambda energies: gaussians.costs(frame_moments(recipe.front_end, energies)))
 
-    def _realign(self) -> None:
-        network = self.network()
+    def _align_by(self, network: FrameNetwork) -> None:
+        normalized = network.description.front_end.normalized
+        self._align_all(lambda energies: network.scores(normalized(energies)).costs)
 
-        def by_network(utterance: Utterance) -> Alignment | None:
-            features = self._recipe.front_end.features(utterance.samples.astype(np.float32))
-            return align(utterance, network.costs(features), self._inventory)
+    def _align_all(self, costs_of: Callable[[np.ndarray], np.ndarray]) -> None:
+        """`costs_of` scores the units, given an utterance's band energies."""
+        recipe, silence = self._recipe, self._material.silence
 
-        self._align_all(by_network)
+        def aligned(utterance: Utterance) -> StateAlignment | None:
+            energies = recipe.front_end.energies(utterance.samples.astype(np.float32))
+            found = align(utterance, costs_of(energies), self._inventory)
+            if found is None or recipe.excerpts.audible_db is None:
+                return found
+            return without_spill(found, energies, silence, recipe.excerpts.audible_db)
 
-    def _align_all(self, aligner: Callable[[Utterance], Alignment | None]) -> None:
         with ThreadPoolExecutor(2) as pool:
-            self._alignments = list(pool.map(aligner, self._material.utterances))
+            self._alignments = list(pool.map(aligned, self._material.utterances))
         self._aligned_at = self._step
         stored = [each and _as_lists(each) for each in self._alignments]
         units = torch.from_numpy(self._inventory.units)
@@ -129,19 +159,23 @@ class Trainer:
         misfits = [each.misfit for each in filter(None, self._alignments)]
         self._say(f"aligned {len(misfits)} of {len(stored)}, misfit {np.mean(misfits):.3f} a frame")
 
-    def _survey(self, batches: Batches) -> tuple[np.ndarray, Rivals]:
-        drawn = map(batches.draw, range(min(_SURVEY_BATCHES, self._steps)))
+    def _survey(self, batches: Batches) -> tuple[np.ndarray, Denominator]:
+        count = -(-_SURVEY_FRAMES // self._recipe.schedule.batch_frames)
+        drawn = map(batches.draw, range(min(count, self._steps)))
         units = np.concatenate([batch.state_unit[batch.frame_state] for batch in drawn])
         counts = np.bincount(units, minlength=self._unit_count) + 10
         return counts / counts.sum(), unit_bigram(units, self._unit_count)
 
-    def _learn(self, batches: Batches, stop: int, rivals: Rivals | None) -> None:
+    def _learn(self, batches: Batches, stop: int, denominator: Denominator | None) -> None:
         losses, started = [], time.monotonic()
-        for batch in _prefetched(batches, range(self._step, stop)):
-            losses.append(self._learner.learn(batch, self._learning_rate(), rivals))
+        at_once = self._recipe.schedule.batches_a_step
+        supply = _prefetched(batches, range(self._step * at_once, stop * at_once))
+        while drawn := list(islice(supply, at_once)):
+            losses.append(self._learner.learn(drawn, self._learning_rate(), denominator))
             self._step += 1
             if self._step % _CHECKPOINT_STEPS == 0 or self._step == stop:
-                self._save("network.pt", step=self._step, state=self._learner.state())
+                state = self._learner.state()
+                self._save("network.pt", recipe=repr(self._recipe), step=self._step, state=state)
                 pace = (time.monotonic() - started) / len(losses)
                 self._say(
                     f"step {self._step} of {self._steps}: frame loss {np.mean(losses):.3f}, "
@@ -174,9 +208,11 @@ def _prefetched(batches: Batches, numbers: range) -> Iterator[Batch]:
     )
 
 
-def _as_lists(alignment: Alignment) -> list[object]:
+def _as_lists(alignment: StateAlignment) -> list[object]:
     return [each.tolist() if isinstance(each, np.ndarray) else each for each in alignment]
 
 
-def _alignment(lists: list) -> Alignment:
-    return Alignment._make(np.array(each) if isinstance(each, list) else each for each in lists)
+def _alignment(lists: list) -> StateAlignment:
+    return StateAlignment._make(
+        np.array(each) if isinstance(each, list) else each for each in lists
+    )

@@ -11,7 +11,7 @@ _VARIANCE_FLOOR = 1e-2
 
 
 def mean_and_variance(moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The last axis of `moments` holds a count, then sums, then sums of squares."""
+    """Gaussians from `moments`, whose last axis holds a count, sums, and sums of squares."""
     mean, square = np.split(moments[..., 1:] / np.maximum(moments[..., :1], 1), 2, axis=-1)
     return mean, np.maximum(square - mean**2, _VARIANCE_FLOOR)
 

@@ -6,25 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, PhoneGraph
+from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, PhoneGraph, pack_graph
 from recognizer.decoders.diphone_graph import UnitInventory, expand
-from recognizer.decoders.frame_search import search
-from recognizer.decoders.tokens import Beams
+from recognizer.decoders.frame_search import align_states
 
 Variants = Sequence[Sequence[int]]  # the ways to say one word, in trained phones
 
-_BEAMS = Beams(beam=150.0, lattice_beam=0.0, most_active=500)
+_BEAM = 150.0
 _A_WORD = len(RESERVED_WORDS)
 
 
 @dataclass(frozen=True, eq=False)
 class Utterance:
+    """A training recording, the pronunciations of its words, and how often it is drawn."""
+
     samples: np.ndarray
     words: Sequence[Variants]
     weight: float
 
 
-class Alignment(NamedTuple):
+class StateAlignment(NamedTuple):
     """Model-labelled phones, from silence to silence."""
 
     phones: np.ndarray
@@ -34,6 +35,7 @@ class Alignment(NamedTuple):
     misfit: float  # cost a frame above that of the best unit in every frame
 
     def state_lengths(self) -> np.ndarray:
+        """(phones, 3), in frames."""
         return np.diff(self.state_start.ravel(), append=self.frames).reshape(-1, 3)
 
 
@@ -44,10 +46,13 @@ def in_context(phones: np.ndarray, table: np.ndarray) -> np.ndarray:
     return np.roll(diphones.ravel(), -1).reshape(-1, 3)
 
 
-def align(utterance: Utterance, costs: np.ndarray, inventory: UnitInventory) -> Alignment | None:
+def align(
+    utterance: Utterance, costs: np.ndarray, inventory: UnitInventory
+) -> StateAlignment | None:
+    """The Viterbi alignment of its states, given each frame's costs. None if no path fits."""
     phone_graph = _transcript_graph(utterance.words, inventory.silence)
     graph = expand(phone_graph, np.arange(len(inventory.units)), inventory)
-    path = search(graph, _BEAMS, costs).best_path()
+    path = align_states(graph, costs, _BEAM)
     if path is None:
         return None
     phones = np.concatenate([[NONE], graph.phone[path.arcs]])
@@ -55,17 +60,17 @@ def align(utterance: Utterance, costs: np.ndarray, inventory: UnitInventory) -> 
     starts = np.concatenate([[0, 0], path.state_start.ravel(), [len(costs)]]).reshape(-1, 3)
     spans = 1 + np.column_stack([np.append(0, path.word_end[:-1]), path.word_end])
     misfit = (path.cost - costs.min(axis=1).sum()) / len(costs)
-    return Alignment(phones, starts, len(costs), spans[path.words != PAUSE], float(misfit))
+    return StateAlignment(phones, starts, len(costs), spans[path.words != PAUSE], float(misfit))
 
 
-def evenly_aligned(utterance: Utterance, loud: np.ndarray, silence: int) -> Alignment:
+def evenly_aligned(utterance: Utterance, loud: np.ndarray, silence: int) -> StateAlignment:
     """A flat start: the states share the span of the `loud` frames equally."""
     spoken = [phone for variants in utterance.words for phone in variants[0]]
     first, last = np.flatnonzero(loud)[[0, -1]]
     starts = np.linspace(first, last, 3 * len(spoken) + 1).astype(int)
     state_start = np.concatenate([[0, 0, 0], starts, [last, last]]).reshape(-1, 3)
     phones = np.array([silence, *spoken, silence])
-    return Alignment(phones, state_start, len(loud), np.empty((0, 2), int), 0.0)
+    return StateAlignment(phones, state_start, len(loud), np.empty((0, 2), int), 0.0)
 
 
 def _transcript_graph(words: Sequence[Variants], silence: int) -> PhoneGraph:
@@ -89,7 +94,4 @@ def _transcript_graph(words: Sequence[Variants], silence: int) -> PhoneGraph:
                 arcs.append((source, node, phone, NONE))
             arcs.append((node, end, NONE, _A_WORD))
         node = end
-    source, target, phone, word = np.array(sorted(arcs), np.int32).T
-    final_cost = np.where(np.arange(node + 1) == node, 0, np.inf).astype(np.float32)
-    first_arc = np.searchsorted(source, np.arange(node + 2)).astype(np.int32)
-    return PhoneGraph(first_arc, target, phone, word, np.zeros(len(arcs), np.float32), final_cost)
+    return pack_graph(PhoneGraph, [(*arc, 0.0) for arc in sorted(arcs)], [np.inf] * node + [0])

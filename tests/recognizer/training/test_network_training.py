@@ -1,5 +1,3 @@
-import io
-
 import numpy as np
 import pytest
 import soundfile
@@ -9,12 +7,13 @@ import recognizer
 from compilers.archive import unpack_table
 from compilers.language.files import LIBRARY
 from recognizer.decoders.diphone_graph import HEAD, TAIL
-from recognizer.models.frame_network import Description, FrameNetwork, Shape
-from recognizer.training.network.recipe import read_recipe
 from recognizer.training.network.tying import tie
 
 RECIPE = LIBRARY / "english" / "model.yaml"
+FROM_SCRATCH = LIBRARY.parent / "tests" / "compatibility" / "release_1" / "recipe.yaml"
 WORDS = ["yes", "no", "stop", "green", "purple", "seven"]
+SMALL_CORPORA = {"speech": [{"corpus": "speech"}], "noise": "hiss.wav"}
+SMALL_NETWORK = {"width": 64, "bottleneck": 16, "blocks": 2, "frame_width": 32}
 
 
 def test_tying_splits_on_the_class_that_matters_and_carries_unseen_contexts_along():
@@ -31,20 +30,6 @@ def test_tying_splits_on_the_class_that_matters_and_carries_unseen_contexts_alon
     assert units.max() == 13
 
 
-def test_numpy_runs_the_network_as_torch_trained_it():
-    torch = pytest.importorskip("torch")
-    from recognizer.training.network.learner import Network
-
-    shape, front_end = Shape(4, 16, 6, 3, 8, 0.8), read_recipe(RECIPE).front_end
-    torch.manual_seed(0)
-    trained, features = Network(shape, front_end.bands, 5), torch.randn(128, front_end.bands)
-    trained(features)  # moves the batch statistics off their starting values
-    expected = trained.eval()(features).detach().numpy()[shape.margin : -shape.margin]
-    arrays = trained.weights() | {"units": np.zeros((1, 1, 3))}
-    network = FrameNetwork(Description(front_end, shape, ("SIL",), "SIL", 0.3), arrays)
-    assert network.hidden(features.numpy()) == pytest.approx(expected, abs=1e-4)
-
-
 @pytest.fixture
 def small_recipe(tmp_path, say):
     (tmp_path / "speech").mkdir()
@@ -53,34 +38,71 @@ def small_recipe(tmp_path, say):
             (tmp_path / "speech" / f"{text}.wav").write_bytes(say(text).read_bytes())
             (tmp_path / "speech" / f"{text}.txt").write_text(text)
     soundfile.write(tmp_path / "hiss.wav", np.random.default_rng(0).normal(0, 0.1, 32000), 16000)
-    yaml = YAML(typ="safe")
-    recipe = yaml.load(RECIPE) | {"speech": [{"corpus": "speech"}], "noise": "hiss.wav"}
-    recipe["network"] |= {"width": 64, "bottleneck": 16, "blocks": 2, "frame_width": 32}
+    recipe = YAML(typ="safe").load(FROM_SCRATCH) | SMALL_CORPORA
+    recipe["network"] |= SMALL_NETWORK
     recipe["bootstrap"] |= {"passes": 4, "tied_passes": 1, "units": 120}
     recipe["schedule"] |= {"hours": 1.2, "batch_frames": 1024, "learning_rate": 0.01}
+    recipe["schedule"] |= {"realign_at": [0.4]}  # so short a run has learned nothing before then
     recipe["augmentation"] |= {"noise": 0.1, "room": 0.0, "made_noises": 2}
-    text = io.StringIO()
-    yaml.dump(recipe, text)
-    (tmp_path / "small.yaml").write_text(text.getvalue())
-    return tmp_path / "small.yaml"
+    return written(recipe, tmp_path / "small.yaml")
 
 
-def test_a_recipe_trains_a_model_that_recognizes_and_a_second_run_resumes(small_recipe, say):
+def written(recipe, path):
+    YAML(typ="safe").dump(recipe, path)
+    return path
+
+
+def heard(table, say):
+    spec = table.with_suffix(".spec")
+    spec.write_text(
+        f'use english\ntable acoustic = "{table.name}"\npipeline first_pass, decision\n'
+        f"set decision.threshold = 0\ngrammar {{ word = {' | '.join(WORDS)} }}"
+    )
+    words = recognizer.compile(spec)
+    return [words.recognize(say(word)).text for word in WORDS]
+
+
+def test_a_recipe_trains_a_model_resumes_and_is_the_start_of_another(small_recipe, say):
     pytest.importorskip("torch")
+    pytest.importorskip("pyroomacoustics")
     folder = small_recipe.parent
     (table,) = recognizer.train(small_recipe, folder, output=folder / "small.table")
     assert unpack_table(table.read_bytes(), "small").kind == "frame network"
-    (folder / "words.spec").write_text(
-        f'use english\ntable acoustic = "small.table"\npipeline first_pass, decision\n'
-        f"set decision.threshold = 0\ngrammar {{ word = {' | '.join(WORDS)} }}"
-    )
-    words = recognizer.compile(folder / "words.spec")
-    assert [words.recognize(say(word)).text for word in WORDS] == WORDS
+    assert heard(table, say) == WORDS
 
     first, said = table.read_bytes(), []
     recognizer.train(small_recipe, folder, output=table, say=said.append)
     assert table.read_bytes() == first
     assert not any("step" in line for line in said)
+
+    recipe = YAML(typ="safe").load(RECIPE) | SMALL_CORPORA | {"music": []}
+    recipe["start"] = {"table": "small.table", "new_blocks": [1]}
+    recipe["network"] |= SMALL_NETWORK | {"blocks": 3, "causal": [0, 1]}
+    recipe["schedule"] |= {"hours": 1.0, "batch_frames": 512, "learning_rate": 0.01}
+    recipe["augmentation"] |= {"noise": 0.2, "room": 0.1, "made_noises": 2, "rooms": 1}
+    recipe["augmentation"] |= {"reverberation": [0.2, 0.3], "direct_db": [0, 10]}
+    second = written(recipe, folder / "second.yaml")
+    (table,) = recognizer.train(second, folder, output=folder / "second.table")
+    assert heard(table, say) == WORDS
+    with pytest.raises(recognizer.CorpusError, match="another recipe"):
+        recognizer.train(written(recipe | {"seed": 2}, second), folder, output=table)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("width: 384", "width: 256", "its width is 384"),
+        ("new_blocks: [2, 6, 10]", "new_blocks: [2]", "it has 9 blocks"),
+        ("start:", "# start:", "either `bootstrap` or `start`"),
+    ],
+)
+def test_a_start_that_does_not_suit_the_recipe_is_an_error(tmp_path, old, new, message):
+    pytest.importorskip("torch")
+    pytest.importorskip("pyroomacoustics")
+    text = RECIPE.read_text().replace("release-1/", f"{RECIPE.parent.as_posix()}/release-1/")
+    (tmp_path / "bad.yaml").write_text(text.replace(old, new))
+    with pytest.raises(recognizer.SpecError, match=rf"bad\.yaml.*{message}"):
+        recognizer.train(tmp_path / "bad.yaml", tmp_path, output=tmp_path / "out.table")
 
 
 def test_a_misspelt_recipe_is_an_error_that_names_the_field(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from recognizer.training.network.sequence_loss import (
-    rival_occupancy,
+    denominator_occupancy,
     sequence_gradient,
     unit_bigram,
 )
@@ -21,9 +21,9 @@ def posterior(weighted_paths, likelihood):
     return occupancy / occupancy.sum(axis=1, keepdims=True)
 
 
-def rival_paths(rivals):
+def rival_paths(denominator):
     moves = np.eye(UNITS)
-    moves[rivals.source, rivals.target] = rivals.probability
+    moves[denominator.source, denominator.target] = denominator.probability
     for path in itertools.product(range(UNITS), repeat=FRAMES):
         yield path, moves[path[:-1], path[1:]].prod()
 
@@ -40,15 +40,15 @@ def transcript_paths(state_unit, frame_state, tolerance):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("tolerance", [0, 1, 3])
-def test_the_gradient_is_the_rivals_posterior_less_the_transcripts(seed, tolerance):
+def test_the_gradient_is_the_denominator_posterior_less_the_transcripts(seed, tolerance):
     random = np.random.default_rng(seed)
     likelihood = random.uniform(0.05, 1, (FRAMES, UNITS)).astype(np.float32)
-    rivals = unit_bigram(random.integers(UNITS, size=200), UNITS)
+    denominator = unit_bigram(random.integers(UNITS, size=200), UNITS)
     frame_state = np.cumsum([0, *random.integers(2, size=FRAMES - 1)])
     state_unit = random.integers(UNITS, size=frame_state[-1] + 1)
 
-    against = posterior(rival_paths(rivals), likelihood)
+    against = posterior(rival_paths(denominator), likelihood)
     right = posterior(transcript_paths(state_unit, frame_state, tolerance), likelihood)
-    assert rival_occupancy(likelihood, rivals) == pytest.approx(against, abs=1e-4)
-    gradient = sequence_gradient(likelihood, state_unit, frame_state, rivals, tolerance)
+    assert denominator_occupancy(likelihood, denominator) == pytest.approx(against, abs=1e-4)
+    gradient = sequence_gradient(likelihood, state_unit, frame_state, denominator, tolerance)
     assert gradient == pytest.approx(against - right, abs=1e-4)

@@ -1,0 +1,3 @@
+// Release 1 wrote voice.table with `recognizer train english CORPUS --adapt`, on synthetic speech.
+use smart-home
+table acoustic = "voice.table"
