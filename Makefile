@@ -1,7 +1,8 @@
 PYTHON ?= python3
+SPEECH ?= ../shared/speech
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test lint benchmarks model
 
 demo: .venv/.installed
 	$(BIN)/recognizer run smart-home samples/synthetic-lights.wav
@@ -17,7 +18,16 @@ lint: .venv/.installed-test .venv/.installed-lint
 
 benchmarks: .venv/.installed-benchmark
 	$(BIN)/python benchmarks/accuracy.py
+	$(BIN)/python benchmarks/refusals.py
 	$(BIN)/python benchmarks/speed.py
+
+# The English network, and then all that depends on it. See docs/model.md.
+CORPORA := $(foreach name,librispeech common-voice speechocean an4 commands,$(SPEECH)/train/$(name).jsonl)
+model: .venv/.installed-train
+	$(BIN)/recognizer train specs/english/model.yaml $(SPEECH)/train -o specs/english/model.table --checkpoints model.checkpoints
+	$(BIN)/recognizer train specs/english/judged.spec $(CORPORA) --every 16
+	$(BIN)/recognizer train english $(CORPORA) --every 6
+	$(BIN)/python benchmarks/calibration.py --speech $(SPEECH) --write
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv

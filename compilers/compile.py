@@ -123,7 +123,9 @@ def _grammar(scope: Scope, lexicon: Lexicon) -> Language:
     )
     entries = tuple(lexicon.entry(word, at, report) for word, at in first_uses.items())
     report.raise_errors()
-    phone_graph = build_phone_graph(sentence_acceptor(grammar), entries, lexicon.phonology, report)
+    phone_graph = build_phone_graph(
+        sentence_acceptor(grammar), entries, lexicon.phonology, report, hesitations=True
+    )
     return Language(words, grammar, entries, phone_graph)
 
 

@@ -133,6 +133,8 @@ def _phones_named(program: Program) -> Iterator[str]:
         yield from (
             rule.output + _context_phones(Context(rule.focus)) + _context_phones(rule.context)
         )
+    for hesitation in phonology.hesitations:
+        yield from (phone for form in hesitation.forms for phone in form)
     for suffix in phonology.suffixes:
         yield from (phone for each in suffix.sounds for phone in each.phones + each.after)
     for constraint in program.constraints:

@@ -14,7 +14,8 @@ from msgspec import Struct
 
 from compilers.diagnostics import Diagnostic, Location, SpecError
 
-Product = Literal["frames", "segments", "words", "hypotheses"]  # what stages hand to one another
+# What stages hand to one another.
+Product = Literal["frames", "segments", "words", "verifier", "hypotheses"]
 SettingValue = float | str | tuple[str, ...]
 
 
@@ -32,6 +33,7 @@ class SettingType(Enum):
     LABELS = "a list of phones or classes"  # given to the stage by their own names
     PARAMETERS = "a list of parameters"
     FEATURES = "a list of features"
+    WORDS = "a list of words"
 
 
 # The unit that each numeric type is written in, and how many of those make the stage's own.
@@ -42,7 +44,13 @@ WRITTEN_UNITS = {
     SettingType.FREQUENCY: ("Hz", 1),
     SettingType.LEVEL: ("dB", 1),
 }
-_LISTS = (SettingType.PHONES, SettingType.LABELS, SettingType.PARAMETERS, SettingType.FEATURES)
+_LISTS = (
+    SettingType.PHONES,
+    SettingType.LABELS,
+    SettingType.PARAMETERS,
+    SettingType.FEATURES,
+    SettingType.WORDS,
+)
 
 
 class PruningRole(NamedTuple):
@@ -69,6 +77,7 @@ class Setting:
     least: float = -math.inf
     most: float = math.inf
     prunes: PruningRole | None = None
+    overridden_by: Product | None = None  # the stage ignores it when it is given this
 
     @property
     def required(self) -> bool:
@@ -130,7 +139,7 @@ class StageSignature:
     @classmethod
     def makes_stale(cls) -> tuple[Product, ...]:
         """The products that point into one that it replaces, and so must be made again."""
-        return ("hypotheses",) if "words" in cls.MAKES else ()
+        return ("verifier", "hypotheses") if "words" in cls.MAKES else ()
 
     @classmethod
     def is_search(cls) -> bool:

@@ -8,6 +8,7 @@ from compilers.graphs import PAUSE
 from compilers.program import Program
 from recognizer.lattices.paths import cost_through
 from recognizer.pipeline.analysis import POOR_FIT, Analysis, Hypothesis
+from recognizer.pipeline.verification import DoubtKind, Suspicion
 
 _DIGITS = 3
 
@@ -44,6 +45,17 @@ class Alternative:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A word that is `unclear` or `missing`, or `extra speech` that no word explains."""
+
+    kind: DoubtKind
+    word: str | None  # None for extra speech
+    slot: str | None  # the one whose value it puts in doubt
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
 class LatticeWord:
     """An edge of the word lattice. Sentences run from node 0 to an edge that `is_last`."""
 
@@ -61,6 +73,7 @@ class Result:
     """What was recognized in one utterance, or why it was refused.
 
     If it is not `accepted`, there is a `reason`, and the best guesses are among the `alternatives`.
+    The `doubts` of a refusal are about the first of those.
     """
 
     accepted: bool
@@ -74,6 +87,7 @@ class Result:
     alternatives: tuple[Alternative, ...] = ()
     reason: str | None = None
     duration: float = 0.0
+    doubts: tuple[Doubt, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `recognizer run --format jsonl`."""
@@ -87,6 +101,7 @@ def result_of(analysis: Analysis, program: Program) -> Result:
     """The public result of a finished analysis."""
     sentences = tuple(_sentence(each, analysis) for each in analysis.hypotheses)
     duration = round(analysis.sound.audio.duration, _DIGITS)
+    doubts = tuple(doubt_of(each, analysis) for each in suspicions_of(analysis))
     if analysis.refusal:
         is_judged = analysis.refusal.reason == POOR_FIT and bool(sentences)
         return Result(
@@ -96,6 +111,7 @@ def result_of(analysis: Analysis, program: Program) -> Result:
             alternatives=sentences,
             reason=analysis.refusal.reason,
             duration=duration,
+            doubts=doubts,
         )
     return Result(
         accepted=True,
@@ -104,7 +120,28 @@ def result_of(analysis: Analysis, program: Program) -> Result:
         words=timed_words(analysis.hypotheses[0], analysis, program),
         alternatives=sentences[1:],
         duration=duration,
+        doubts=doubts,
     )
+
+
+def suspicions_of(analysis: Analysis) -> tuple[Suspicion, ...]:
+    """What is suspect in the best sentence: all that is likely, and the cause of a poor fit."""
+    if not analysis.hypotheses or (analysis.refusal and analysis.refusal.reason != POOR_FIT):
+        return ()
+    found = analysis.hypotheses[0].suspicions
+    return found if analysis.refusal else tuple(each for each in found if each.is_likely)
+
+
+def doubt_of(suspicion: Suspicion, analysis: Analysis) -> Doubt:
+    """The public form of a suspicion about the best sentence."""
+    best, (kind, position, start, end) = analysis.hypotheses[0], suspicion[:4]
+    if kind == "extra speech":
+        # It may be the lost part of a value, as "iced" is before "mocha".
+        beside = best.word_slots[max(0, position - 1) : position + 1]
+        word, slot = None, next((each for each in reversed(beside) if each), None)
+    else:
+        word, slot = analysis.space.words[best.path.words[position]], best.word_slots[position]
+    return Doubt(kind, word, slot, _rounded(start), _rounded(end))
 
 
 def timed_words(hypothesis: Hypothesis, analysis: Analysis, program: Program) -> tuple[Word, ...]:

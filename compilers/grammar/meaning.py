@@ -155,6 +155,21 @@ def read_meaning(parse: Iterable[Mark | str]) -> Meaning:
     return Meaning(intent, slots, tuple(tags))
 
 
+def word_slots(parse: Iterable[Mark | str]) -> tuple[str | None, ...]:
+    """For each word of a parse, the innermost slot that holds it, if any does."""
+    slots: list[str | None] = []
+    open_slots: list[str] = []
+    for step in parse:
+        match step:
+            case str():
+                slots.append(open_slots[-1] if open_slots else None)
+            case Open(slot):
+                open_slots.append(slot)
+            case Close(slot) if slot in open_slots:
+                open_slots.remove(slot)
+    return tuple(slots)
+
+
 def validate_grammar(grammar: Grammar, word_count: int) -> None:
     """Raise ValueError unless the arrays of a loaded grammar are safe to walk."""
     graph = grammar.graph

@@ -18,6 +18,7 @@ Kind = Literal[
     "class",  # ClassText
     "pause",  # FillerText
     "wildcard",  # FillerText
+    "hesitation",  # HesitationText
     "dictionary",  # Name of a packaged dictionary
     "guesser",  # Name of a table
     "spelling",  # dict[str, tuple[str, ...]]
@@ -136,6 +137,13 @@ class FillerText(Struct, frozen=True):
     """A `pause` or a `wildcard` as written: a phone or class, and its cost."""
 
     sounds: Name
+    cost: float
+
+
+class HesitationText(Struct, frozen=True):
+    """A `hesitation` as written: the phones of each way to say it, and its cost."""
+
+    forms: tuple[tuple[Name, ...], ...]
     cost: float
 
 

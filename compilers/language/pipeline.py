@@ -97,6 +97,8 @@ class _StageChecker:
                 self._scope.require(written, "table")
                 return written.name
         items = written.items if isinstance(written, Items) else (written,)
+        if setting.type is SettingType.WORDS:
+            return _words(items)
         names = tuple(item for item in items if isinstance(item, Name))
         if len(names) < len(items):
             return None
@@ -107,3 +109,12 @@ class _StageChecker:
         for name in names:
             self._scope.require(name, *_LISTS[setting.type])
         return tuple(name.name for name in names)
+
+
+def _words(items: tuple[Expression, ...]) -> tuple[str, ...] | None:
+    words = []
+    for item in items:
+        match item:
+            case Name(word) | Text(word):
+                words.append(word)
+    return tuple(words) if len(words) == len(items) else None

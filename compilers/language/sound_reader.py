@@ -17,6 +17,7 @@ from compilers.language.declarations import (
     EntryText,
     FeatureConstraintText,
     FillerText,
+    HesitationText,
     PositionText,
     PronunciationText,
     RuleText,
@@ -67,9 +68,18 @@ class SoundReader(ExpressionReader):
         self, at: Location, kind: Token, sounds: Name, _: Token | None, cost: float | None
     ) -> Declaration:
         """`pause SIL cost 0` or `wildcard speech cost 1.5`."""
-        if cost is not None and cost < 0:
-            raise LocatedError(at, "a cost cannot be negative", "0 is free")
-        return Declaration(kind.value, "", FillerText(sounds, cost or 0.0), at)
+        return Declaration(kind.value, "", FillerText(sounds, _cost(cost, at)), at)
+
+    def hesitation(
+        self, at: Location, name: Token, forms: tuple[_Names, ...], cost: float | None
+    ) -> Declaration:
+        """`hesitation um = AH M | ER M cost 8`."""
+        text = HesitationText(forms, _cost(cost, at))
+        return Declaration("hesitation", str(name), text, self.at(name))
+
+    def phone_strings(self, _: Location, *forms: _Names) -> tuple[_Names, ...]:
+        """The ways to say a hesitation."""
+        return forms
 
     def lexicon_entry(
         self, at: Location, token: Token, variants: tuple[PronunciationText, ...]
@@ -273,6 +283,12 @@ def positive_weight(weight: float, at: Location) -> float:
     if weight <= 0:
         raise LocatedError(at, "a pronunciation's weight must be above 0", "the default is 1")
     return weight
+
+
+def _cost(cost: float | None, at: Location) -> float:
+    if cost is not None and cost < 0:
+        raise LocatedError(at, "a cost cannot be negative", "0 is free")
+    return cost or 0.0
 
 
 def _neighbour(side: _Positions, at: Location) -> tuple[str, ...]:

@@ -20,11 +20,13 @@ from compilers.language.declarations import (
     RuleText,
     Scope,
 )
+from compilers.language.files import LIBRARY_PREFIX
 from compilers.phonology.declarations import (
     STRESS_DIGITS,
     Context,
     Entry,
     Filler,
+    Hesitation,
     Phone,
     PhoneClass,
     Phonology,
@@ -81,6 +83,7 @@ class Sounds:
             spelling=spelling.value if spelling else {},
             suffixes=tuple(map(self._suffix, scope.all("suffix"))),
             spell_rules=tuple(map(self._spell_rule, scope.all("spell"))),
+            hesitations=tuple(map(self._hesitation, scope.all("hesitation"))),
         )
 
     def constraints(self) -> tuple[Constraint, ...]:
@@ -195,6 +198,14 @@ class Sounds:
         if declared is None:
             return None
         return Filler(self.phones((declared.value.sounds,)), declared.value.cost, declared.at)
+
+    def _hesitation(self, declaration: Declaration) -> Hesitation:
+        forms = declaration.value.forms
+        if declaration.at.file.startswith(LIBRARY_PREFIX):
+            # A spec may have removed one of the phones, and need not know of these.
+            forms = [form for form in forms if all(each.name in self._order for each in form)]
+        phones = tuple(tuple(map(self._phone, form)) for form in forms)
+        return Hesitation(declaration.name, phones, declaration.value.cost, declaration.at)
 
     def _dictionary(self) -> str | None:
         declared = self._scope.only("dictionary")

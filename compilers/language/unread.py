@@ -30,6 +30,7 @@ def warn_of_unread(
         return  # it can recognize nothing at all, and running it says so
     is_idle, listed = _idle(kinds), {stage.name for stage in pipeline}
     _warn_of_stages(scope, listed, is_idle)
+    _warn_of_overridden(scope, pipeline, kinds)
     applied = {kind.APPLIES for kind, idle in zip(kinds, is_idle, strict=True) if not idle}
     for statement in _APPLIED.keys() - applied:
         _warn_of_statements(scope, statement, signatures)
@@ -65,6 +66,22 @@ def _warn_of_stages(scope: Scope, listed: set[str], is_idle: Sequence[bool]) -> 
     for each in _own(scope, "setting"):
         if (stage := _stage_of(each)) not in listed and stage not in unlisted:
             warn(each.at, f"this has no effect: the stage '{stage}' is not in the pipeline", fix)
+
+
+def _warn_of_overridden(
+    scope: Scope, pipeline: Sequence[StageDeclaration], kinds: Sequence[type[StageSignature]]
+) -> None:
+    makers: dict[Product | None, str] = {}
+    for stage, kind in zip(pipeline, kinds, strict=True):
+        for name, at in stage.setting_at.items():
+            maker = makers.get(kind.SETTINGS[name].overridden_by)
+            if maker and not at.file.startswith(LIBRARY_PREFIX):
+                message = f"this has no effect: the stage '{maker}' takes the place of '{name}'"
+                scope.report.warning(
+                    at, message, f"set '{maker}' instead, or leave it out of the pipeline"
+                )
+        makers = {made: name for made, name in makers.items() if made not in kind.makes_stale()}
+        makers |= dict.fromkeys(kind.MAKES, stage.name)
 
 
 def _warn_of_statements(scope: Scope, statement: Kind, signatures: StageSignatures) -> None:

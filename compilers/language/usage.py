@@ -8,6 +8,7 @@ STATEMENTS = {
     "class": "class stop = P T K",
     "pause": "pause SIL cost 0",
     "wildcard": "wildcard speech cost 1.5",
+    "hesitation": "hesitation um = AH M | ER M cost 8",
     "dictionary": 'dictionary cmudict, or dictionary "names.dict"',
     "guesser": "guesser letter_to_sound",
     "spelling": 'spelling "spelling.yaml"',

@@ -123,6 +123,15 @@ class Filler(Struct, frozen=True):
     at: Location
 
 
+class Hesitation(Struct, frozen=True):
+    """A filled pause, such as "um": any of the phone strings `forms`, at `cost`."""
+
+    name: str
+    forms: tuple[tuple[str, ...], ...]
+    cost: float
+    at: Location
+
+
 class Phonology(Struct, frozen=True):
     """All that is needed to pronounce any word, inside the grammar or not."""
 
@@ -137,3 +146,4 @@ class Phonology(Struct, frozen=True):
     spelling: dict[str, tuple[str, ...]] = {}  # how symbols, letters and numerals are read out
     suffixes: tuple[Suffix, ...] = ()
     spell_rules: tuple[SpellRule, ...] = ()
+    hesitations: tuple[Hesitation, ...] = ()

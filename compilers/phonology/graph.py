@@ -9,6 +9,7 @@ The words are spelled out as trees (`word_trees`), the pronunciations' condition
 """
 
 import functools
+import itertools
 import operator
 from collections.abc import Iterator, Sequence
 
@@ -38,16 +39,25 @@ MOST_ARCS = 2_000_000
 
 
 def build_phone_graph(
-    acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
+    acceptor: WordGraph,
+    entries: Sequence[Entry],
+    phonology: Phonology,
+    report: Report,
+    *,
+    hesitations: bool = False,
 ) -> PhoneGraph:
     """The decoding graph: an acceptor's words as phones, after the rules.
 
     `entries[i]` pronounces word `i + len(RESERVED_WORDS)`. After an error, do not use the graph.
 
-    The acceptor has no marks. It may have cycles, but none made only of epsilon arcs.
+    The acceptor has no marks. It may have cycles, but none made only of epsilon arcs. With
+    `hesitations`, any pause may begin with one of the phonology's.
     """
     composed = _pronounce(acceptor, entries, phonology, report)
-    return _freeze(list(_phone_arcs(composed, phonology)), composed.final_cost)
+    arcs = list(_phone_arcs(composed, phonology))
+    if hesitations:
+        arcs += _hesitation_arcs(composed, phonology)
+    return _freeze(arcs, composed.final_cost)
 
 
 def transcript_graph(
@@ -150,6 +160,37 @@ def _phone_arcs(composed: Composed, phonology: Phonology) -> Iterator[ArcRow]:
                     yield target, target, phone, NONE, filler.cost
         else:
             yield source, target, symbol, NONE, cost
+
+
+def _hesitation_arcs(composed: Composed, phonology: Phonology) -> Iterator[ArcRow]:
+    """Beside each pause, the hesitations and then that pause.
+
+    The silence is required, so that the words after a pause need no new contexts, and so that a
+    hesitation cannot take the first sounds of a word.
+    """
+    alphabet, pause = Alphabet(phonology.phones, phonology.pause), phonology.pause
+    forms = [(alphabet.encode(form), it.cost) for it in phonology.hesitations for form in it.forms]
+    if pause is None or not forms:
+        return
+    new_nodes = itertools.count(1 + max((arc.target for arc in composed.arcs), default=0))
+    nodes: dict[tuple[int, Sequence[int]], int] = {}  # by the pause's end and the phones to come
+
+    def before(end: int, rest: Sequence[int]) -> Iterator[ArcRow]:
+        """The arcs, unless they are there already, from the node at which `rest` is yet to come."""
+        if (end, rest) in nodes:
+            return
+        node = nodes[end, rest] = next(new_nodes)
+        if rest:
+            yield from before(end, rest[1:])
+            yield node, nodes[end, rest[1:]], rest[0], NONE, 0.0
+        else:
+            yield from ((node, end, it, NONE, pause.cost) for it in alphabet.encode(pause.phones))
+
+    for arc in composed.arcs:
+        for phones, cost in forms if arc.symbol == PAUSE_SOUND and arc.word == NONE else ():
+            rest = tuple(phones[1:])
+            yield from before(arc.target, rest)
+            yield arc.source, nodes[arc.target, rest], phones[0], NONE, arc.cost + cost
 
 
 def _freeze(rows: list[ArcRow], final_cost: dict[int, float]) -> PhoneGraph:

@@ -26,6 +26,7 @@ from recognizer.cli.terminal import (
 )
 
 _MOST_CONFUSIONS = 10
+_NEAR_MISSES = {"withheld": "value withheld", "cut_short": "cut short"}
 
 
 def command(
@@ -37,6 +38,19 @@ def command(
         list[float] | None,
         typer.Option(help="Its SNR in dB. Given several times, recordings take each in turn."),
     ] = None,
+    room: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="A room's impulse response. Given several times, recordings take each in turn.",
+        ),
+    ] = None,
+    near_misses: Annotated[
+        bool,
+        typer.Option(
+            "--near-misses", help="Also try each recording with its values withheld, and cut short."
+        ),
+    ] = False,
     same: Annotated[
         list[str] | None, typer.Option(metavar="WORD=WORD", help="Count two words as one.")
     ] = None,
@@ -54,6 +68,8 @@ def command(
         corpus,
         noise=noise,
         snr=snr or (),
+        room=room or (),
+        near_misses=near_misses,
         equivalents=dict(map(word_pair, same or ())),
         jobs=jobs,
         scheduler=scheduler,
@@ -90,19 +106,30 @@ def _print_report(report: Mapping[str, Any]) -> None:
     for label, rate, counts in lines:
         if report[rate] is not None:
             print(f"{label:16}{percent(report[rate]):>7}  {counts.format(**report)}".rstrip())
-    if report["should_refuse"] and report["refusal_rate"] is not None:
-        print()
-        print_table(
-            ("threshold", "refused", "false accepts"),
-            (
-                (row["threshold"], percent(row["refusal_rate"]), percent(row["false_accept_rate"]))
-                for row in report["tradeoff"][2::4]
-            ),
-        )
+    for kind, found in report["near_misses"].items():
+        counts = "{accepted} of {trials} near misses accepted".format(**found)
+        print(f"{_NEAR_MISSES[kind]:16}{percent(found['accept_rate']):>7}  {counts}")
+    _print_tradeoff(report)
     _print_groups("SNR", report["by_snr"])
+    _print_groups("room", report["by_room"])
     _print_groups("speaker", report["by_speaker"])
     _print_confusions(("said", "heard", "times"), report["confusions"])
     _print_confusions(("slot", "said", "heard", "times"), report["slot_confusions"])
+
+
+def _print_tradeoff(report: Mapping[str, Any]) -> None:
+    rates = {"false accepts": "false_accept_rate"} if report["should_refuse"] else {}
+    rates |= {_NEAR_MISSES[kind]: f"{kind}_accept_rate" for kind in report["near_misses"]}
+    if rates and report["refusal_rate"] is not None:
+        print()
+        rates = {"refused": "refusal_rate"} | rates
+        print_table(
+            ("threshold", *rates),
+            (
+                (row["threshold"], *(percent(row[rate]) for rate in rates.values()))
+                for row in report["tradeoff"][2::4]
+            ),
+        )
 
 
 def _print_groups(title: str, groups: Mapping[str, Mapping[str, Any]]) -> None:

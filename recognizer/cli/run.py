@@ -25,10 +25,11 @@ from recognizer.cli.terminal import (
 if TYPE_CHECKING:
     from recognizer.api import Recognizer
     from recognizer.batch.recognition import Recognized
-    from recognizer.results import Result
+    from recognizer.results import Doubt, Result
     from recognizer.workbench.common.annotations import TextGridFolder
 
 STDIN = "-"
+_MOST_DOUBTS = 2
 
 
 class ResultFormat(StrEnum):
@@ -154,7 +155,16 @@ def describe(result: "Result") -> str:
     from recognizer.live.timed_result import TimedResult
 
     span = f"{result.start:.2f}-{result.end:.2f}  " if isinstance(result, TimedResult) else ""
+    doubts = "; ".join(map(_doubt, result.doubts[:_MOST_DOUBTS]))
+    doubts += "; and more" * (len(result.doubts) > _MOST_DOUBTS)
     if not result.accepted:
-        return f"{span}(not understood: {result.reason})"
+        return f"{span}(not understood: {result.reason}{doubts and '; '}{doubts})"
     meaning = show_meaning(result.intent, result.slots)
-    return f"{span}{result.text}  ->  {meaning}" if meaning else span + result.text
+    text = f"{span}{result.text}  ->  {meaning}" if meaning else span + result.text
+    return f"{text}  ({doubts})" if doubts else text
+
+
+def _doubt(doubt: "Doubt") -> str:
+    if doubt.word is None:
+        return f"extra speech at {doubt.start:.2f}-{doubt.end:.2f} s"
+    return f"'{doubt.word}' is {doubt.kind}"

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from corpora.audio import Seconds
-from recognizer.results import Phone, Result, Word
+from recognizer.results import Doubt, Phone, Result, Word
 
-Span = TypeVar("Span", Word, Phone)
+Span = TypeVar("Span", Word, Phone, Doubt)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,5 +27,7 @@ def timed(result: Result, start: Seconds, end: Seconds) -> TimedResult:
         replace(moved(word), phones=tuple(map(moved, word.phones))) for word in result.words
     )
     return TimedResult(
-        **vars(replace(result, words=words)), start=round(start, 3), end=round(end, 3)
+        **vars(replace(result, words=words, doubts=tuple(map(moved, result.doubts)))),
+        start=round(start, 3),
+        end=round(end, 3),
     )

@@ -13,6 +13,7 @@ from corpora.audio import Audio, Seconds
 from recognizer.lattices.paths import LatticePath
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import WordLattice
+from recognizer.pipeline.verification import Suspicion, Verifier
 
 Value = TypeVar("Value")
 
@@ -59,6 +60,8 @@ class NetworkFrames(NamedTuple):
     hidden: np.ndarray  # (frames, columns)
     speech: np.ndarray  # up to each frame boundary: how much better any phones fit than silence
     step: Seconds
+    posteriors: np.ndarray  # (frames, phones)
+    phones: tuple[str, ...]
 
 
 class Hypothesis(NamedTuple):
@@ -69,6 +72,8 @@ class Hypothesis(NamedTuple):
     confidence: float  # and that this is the one
     word_confidence: tuple[float, ...]  # one for each of path.words
     meaning: Meaning | None = None  # in the spec's grammar, if that was searched
+    word_slots: tuple[str | None, ...] = ()  # the slot that holds each of path.words
+    suspicions: tuple[Suspicion, ...] = ()
 
 
 class Refusal(NamedTuple):
@@ -95,6 +100,7 @@ class Analysis:
     frames: NetworkFrames | None = None
     segments: SegmentLattice | None = None
     words: WordLattice | None = None
+    verifier: Verifier | None = None
     hypotheses: tuple[Hypothesis, ...] = ()  # best first
     refusal: Refusal | None = None
 

@@ -15,6 +15,7 @@ Phones = partial(Setting, SettingType.PHONES)
 Labels = partial(Setting, SettingType.LABELS)
 Parameters = partial(Setting, SettingType.PARAMETERS)
 Features = partial(Setting, SettingType.FEATURES)
+Words = partial(Setting, SettingType.WORDS)
 
 BEAM = PruningRole("cost", widest=300, lossless=2000)
 ACTIVE_PATHS = PruningRole("paths", widest=30_000, lossless=20_000)

@@ -1,15 +1,19 @@
 """The search space of one known sentence, which turns any pipeline into a forced aligner."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 from compilers.diagnostics import Location, Report
-from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph
+from compilers.grammar.meaning import WILDCARD_TEXT
+from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD, WordGraph, pack_graph
 from compilers.phonology.graph import build_phone_graph, transcript_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 from corpora.errors import CorpusError
 from corpora.transcripts import split_words
 from recognizer.pipeline.analysis import SearchSpace
+
+Choice = Sequence[tuple[str, ...]]  # phrases, any one of which may be said
 
 
 class Transcripts:
@@ -39,3 +43,22 @@ class Transcripts:
         graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
         report.raise_errors()
         return SearchSpace((*RESERVED_WORDS, *(entry.word for entry in entries)), graph)
+
+    def choices(self, choices: Sequence[Choice]) -> SearchSpace:
+        """The space of one phrase from each choice in turn. `...` is a wildcard."""
+        at, report, number = Location("choices", 1), Report(), {WILDCARD_TEXT: WILDCARD}
+        arcs, nodes = [], len(choices) + 1
+        for place, choice in enumerate(choices):
+            for phrase in choice:
+                path = [place, *range(nodes, nodes + len(phrase) - 1), place + 1]
+                nodes += len(phrase) - 1
+                for source, target, word in zip(path, path[1:], phrase, strict=False):
+                    number.setdefault(word, len(RESERVED_WORDS) + len(number) - 1)
+                    arcs.append((source, target, number[word], NONE, 0.0))
+        words = list(number)[1:]
+        final_cost = [0 if node == len(choices) else math.inf for node in range(nodes)]
+        acceptor = pack_graph(WordGraph, sorted(arcs), final_cost)
+        entries = [self.lexicon.entry(word, at, report) for word in words]
+        graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
+        report.raise_errors()
+        return SearchSpace((*RESERVED_WORDS, *words), graph)

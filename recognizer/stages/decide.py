@@ -2,24 +2,34 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice, takewhile
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from compilers.grammar.meaning import Meaning, interpret
+from compilers.grammar.meaning import Mark, Meaning, best_parse, read_meaning, word_slots
 from compilers.graphs import PAUSE, WILDCARD
 from recognizer.lattices.paths import LatticePath, best_paths
 from recognizer.lattices.words import WordLattice
 from recognizer.pipeline.analysis import POOR_FIT, Analysis, Hypothesis
 from recognizer.pipeline.settings import Number
 from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.verification import Verification
 
 _NEGLIGIBLE = 12.0  # a sentence this much worse than the best has no posterior worth counting
 _N_BEST = 12  # sentences among which the posterior is divided, however many are reported
 _FAINTEST_SPEECH = 20.0  # added to the evidence for speech, so that a share of none is finite
 
-_Sentence = tuple[LatticePath, Meaning | None]
+_Unverified = partial(Number, overridden_by="verifier")
+
+
+class _Sentence(NamedTuple):
+    """A path, and how the grammar reads it if the grammar was searched."""
+
+    path: LatticePath
+    meaning: Meaning | None
+    parse: Sequence[Mark | str]
 
 
 class Decide(Stage):
@@ -27,26 +37,33 @@ class Decide(Stage):
 
     *Fit* is the chance that the speech is in the grammar at all, and alone decides a refusal.
     *Confidence* is the fit times the posterior of the sentences that agree with the result. So a
-    long number with one doubtful digit is accepted, with a low confidence.
+    long number in which one digit might be another is accepted, with a low confidence.
+
+    The fit is a verifier's, if an earlier stage made one, and otherwise comes from the average
+    evidence against the sentence.
     """
 
     SETTINGS: ClassVar = {
         "threshold": Number("A lower fit is refused as `poor fit`.", least=0, most=1),
         "alternatives": Number("How many other sentences to report.", least=0, most=1000),
         "sharpness": Number("The scale of the costs in a posterior.", default=1.0, least=0),
-        "trust": Number("The log odds of a perfect fit; without it the fit is 1.", optional=True),
-        "phone_misfit": Number("The weight of the evidence for each phone.", default=0.0, least=0),
-        "speech_lost": Number("The weight of its share of the speech.", default=0.0, least=0),
+        "trust": _Unverified(
+            "The log odds of a perfect fit; without it the fit is 1.", optional=True
+        ),
+        "phone_misfit": _Unverified(
+            "The weight of the evidence for each phone.", default=0.0, least=0
+        ),
+        "speech_lost": _Unverified("The weight of its share of the speech.", default=0.0, least=0),
     }
     NEEDS = ("words",)
-    USES = ("frames",)
+    USES = ("frames", "verifier")
     MAKES = ("hypotheses",)
 
     def run(self, analysis: Analysis) -> None:
         assert analysis.words is not None
         wanted = 1 + int(self.settings["alternatives"])
         paths = self._n_best(analysis.words, max(wanted, _N_BEST))
-        sentences = [(path, self._meaning(analysis, path)) for path in paths]
+        sentences = [self._sentence(analysis, path) for path in paths]
         # One that is reported from further down the list does not dilute those above it.
         analysis.hypotheses = tuple(
             self._hypothesis(analysis, each, sentences[:_N_BEST] + [each] * (rank >= _N_BEST))
@@ -59,16 +76,19 @@ class Decide(Stage):
     def _hypothesis(
         self, analysis: Analysis, sentence: _Sentence, n_best: Sequence[_Sentence]
     ) -> Hypothesis:
-        path, meaning = sentence
-        paths = [each for each, _ in n_best]
+        path, meaning, parse = sentence
+        paths = [each.path for each in n_best]
         costs = np.array([each.cost for each in paths])
         posteriors = np.exp(self.settings["sharpness"] * (costs[0] - costs))
         posteriors /= posteriors.sum()
-        agrees = [gist(*each) == gist(path, meaning) for each in n_best]
-        fit = self._fit(analysis, path.edges)
-        word_confidence = self._word_confidence(analysis, path, paths, posteriors)
+        agrees = [gist(each.path, each.meaning) == gist(path, meaning) for each in n_best]
+        slots = word_slots(parse)
+        fit, word_fit, suspicions, _ = self._verified(analysis, path, slots)
+        word_confidence = tuple(
+            (word_fit * _word_posteriors(analysis, path, paths, posteriors)).tolist()
+        )
         confidence = fit * float(posteriors[agrees].sum())
-        return Hypothesis(path, fit, confidence, word_confidence, meaning)
+        return Hypothesis(path, fit, confidence, word_confidence, meaning, slots, suspicions)
 
     def _n_best(self, lattice: WordLattice, count: int) -> list[LatticePath]:
         paths = best_paths(lattice)
@@ -77,10 +97,22 @@ class Decide(Stage):
         near = takewhile(lambda path: path.cost < best.cost + _NEGLIGIBLE, paths)
         return [best, *islice(near, count - 1)]
 
-    def _meaning(self, analysis: Analysis, path: LatticePath) -> Meaning | None:
-        if analysis.space.graph is not self.program.phone_graph:
-            return None
-        return interpret(self.program.grammar, self.program.words, path.words)
+    def _sentence(self, analysis: Analysis, path: LatticePath) -> _Sentence:
+        program = self.program
+        is_own = analysis.space.graph is program.phone_graph
+        if parse := is_own and best_parse(program.grammar, program.words, path.words):
+            return _Sentence(path, read_meaning(parse.steps), parse.steps)
+        return _Sentence(path, None, [analysis.space.words[each] for each in path.words])
+
+    def _verified(
+        self, analysis: Analysis, path: LatticePath, slots: Sequence[str | None]
+    ) -> Verification:
+        if analysis.verifier:
+            return analysis.verifier.verify(path, slots)
+        assert analysis.words is not None
+        spoken = [edge for edge in path.edges if analysis.words.word[edge] != PAUSE]
+        word_fit = np.array([self._fit(analysis, [edge]) for edge in spoken])
+        return Verification(self._fit(analysis, path.edges), word_fit)
 
     def _fit(self, analysis: Analysis, edges: Sequence[int]) -> float:
         """Evidence mounts up with length, so the odds grow with the root of the phones spoken."""
@@ -91,28 +123,22 @@ class Decide(Stage):
         odds -= self.settings["speech_lost"] * speech_lost
         return 0.5 + 0.5 * math.tanh(odds * math.sqrt(phones) / 2)
 
-    def _word_confidence(
-        self,
-        analysis: Analysis,
-        path: LatticePath,
-        n_best: Sequence[LatticePath],
-        posteriors: np.ndarray,
-    ) -> tuple[float, ...]:
-        """Each word's fit, times the posterior of the sentences with that word at its midpoint."""
-        lattice = analysis.words
-        assert lattice is not None
-        start, end = lattice.start, lattice.end
-        spoken = np.array([edge for edge in path.edges if lattice.word[edge] != PAUSE], int)
-        middles = (start[spoken] + end[spoken]) / 2
-        agreement = np.zeros(len(spoken))
-        for other, posterior in zip(n_best, posteriors, strict=True):
-            edges = np.array(other.edges)
-            there = edges[np.searchsorted(start[edges], middles, "right") - 1]
-            agreement += posterior * (lattice.word[there] == lattice.word[spoken])
-        return tuple(
-            self._fit(analysis, [edge]) * float(share)
-            for edge, share in zip(spoken, agreement, strict=True)
-        )
+
+def _word_posteriors(
+    analysis: Analysis, path: LatticePath, n_best: Sequence[LatticePath], posteriors: np.ndarray
+) -> np.ndarray:
+    """For each word of `path`, the posterior of the sentences with that word at its midpoint."""
+    lattice = analysis.words
+    assert lattice is not None
+    start, end = lattice.start, lattice.end
+    spoken = np.array([edge for edge in path.edges if lattice.word[edge] != PAUSE], int)
+    middles = (start[spoken] + end[spoken]) / 2
+    agreement = np.zeros(len(spoken))
+    for other, posterior in zip(n_best, posteriors, strict=True):
+        edges = np.array(other.edges)
+        there = edges[np.searchsorted(start[edges], middles, "right") - 1]
+        agreement += posterior * (lattice.word[there] == lattice.word[spoken])
+    return agreement
 
 
 def gist(path: LatticePath, meaning: Meaning | None) -> object:

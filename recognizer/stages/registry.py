@@ -34,6 +34,7 @@ _CLASSES = {
     "templates": "label.templates.TemplatesStage",
     "unit_statistics": "search.unit_statistics.UnitStatistics",
     "verify": "rescore.verify.Verify",
+    "verify_words": "rescore.verify_words.VerifyWords",
 }
 
 

@@ -23,9 +23,10 @@ from recognizer.stages.registry import KINDS
 from recognizer.training.examples import Say, TrainingSet
 from recognizer.training.near_miss_judge import fit_judge
 from recognizer.training.parallel import ParallelTrainingSet
+from recognizer.training.verifier.fitting import fit_verifier
 
 # A stage fits its own tables, unless that takes the noises and optimizers that live here.
-_TRAINERS = {"judge": fit_judge}
+_TRAINERS = {"judge": fit_judge, "verify_words": fit_verifier}
 
 
 def train_tables(

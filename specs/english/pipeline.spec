@@ -1,13 +1,15 @@
 // From audio to words. Costs are negative natural logarithms; see docs/stages.md.
 
 use "phones.spec"
+use "hesitations.spec"
+use "verification.spec"
 
 table acoustic = "model.table"
 
 // Where a stream or a long recording is cut into utterances.
 stage endpointing = endpoint(
   pause = 800 ms, unfinished_pause = 2 s, longest = 20 s,
-  faint_speech = 0.75, clear_speech = 1.6, unfinished_misfit = 1.5
+  faint_speech = 0.7, clear_speech = 1, unfinished_misfit = 1.5
 )
 
 stage first_pass = frame_search(
@@ -19,21 +21,17 @@ stage first_pass = frame_search(
   least_speech = 4
 )
 
-// Each phone of the lattice again, as a whole segment. docs/model.md says how to refit it.
+// Each phone of the lattice again, as a whole segment. Only judged.spec runs it.
 table near_misses = "near-misses.table"
 feature log_duration = log(duration)
 stage second_pass = judge(model = near_misses, features = [log_duration], weight = 0.3)
 
-// A word that is not there is usually squeezed into the least time that the search allows.
-constraint squeezed_diphthong = duration diphthong 50 ms.. penalty 2
-constraint squeezed_sibilant  = duration sibilant 40 ms.. penalty 2
-stage constraints = constrain()
-
 stage decision = decide(
-  threshold = 0.4,    // higher: fewer false accepts, more refusals
+  threshold = 0.3,    // higher: fewer false accepts, more refusals
   alternatives = 4,
-  sharpness = 0.56,
-  trust = 2.43, phone_misfit = 0.23, speech_lost = 3.58
+  sharpness = 0.67,
+  // These three give the fit only in a pipeline that has no verify_words.
+  trust = 2.5, phone_misfit = 0.3, speech_lost = 3.47
 )
 
-pipeline endpointing, first_pass, second_pass, constraints, decision
+pipeline endpointing, first_pass, constraints, verify_words, decision

@@ -1,8 +1,11 @@
 // Chang (1998): near-miss modeling, on the spelled names, numbers and dates of AN4.
 // docs/studies/near-miss.md has the commands that fit its tables, and its results.
 
-use english
+use english/release-1    // the network that the figures were measured with
 use "near-miss/stages.spec"
+
+// The thesis has no hesitations.
+remove hesitation um; remove hesitation uh; remove hesitation hmm
 
 ngram "near-miss/an4.arpa"
 

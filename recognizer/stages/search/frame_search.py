@@ -90,7 +90,8 @@ class FrameSearchStage(Stage):
     def run(self, analysis: Analysis) -> None:
         costs, hidden = self.frame_scores(analysis.sound)
         background, step = self._background(analysis.sound), self.front_end.frame_seconds
-        analysis.frames = NetworkFrames(hidden, background.speech, step)
+        posteriors, phones = self.network.phone_posteriors(costs), self.network.description.phones
+        analysis.frames = NetworkFrames(hidden, background.speech, step, posteriors, phones)
         if (speech := background.speech[-1]) < (least := self.settings["least_speech"]):
             detail = f"speech fits {speech:.1f} better than silence, not {least:g}"
             analysis.refuse(NO_SPEECH, detail)

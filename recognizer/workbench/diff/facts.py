@@ -14,7 +14,7 @@ from msgspec import structs
 from compilers.constraints import ContextConstraint, DurationConstraint, FeatureConstraint
 from compilers.diagnostics import Location
 from compilers.features.check import resolve_definitions
-from compilers.phonology.declarations import Entry, Filler, Suffix
+from compilers.phonology.declarations import Entry, Filler, Hesitation, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
 from recognizer.stages.registry import KINDS
@@ -111,6 +111,8 @@ class _Reader:
         notation = self._notation
         if isinstance(value, Filler):
             return f"{' | '.join(notation.sounds(value.phones))} cost {value.cost:g}"
+        if isinstance(value, Hesitation):
+            return f"{' | '.join(map(' '.join, value.forms))} cost {value.cost:g}"
         if isinstance(value, Suffix):
             return self._suffix_text(value)
         if not isinstance(value, DurationConstraint | ContextConstraint | FeatureConstraint):

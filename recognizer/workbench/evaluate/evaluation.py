@@ -1,11 +1,12 @@
 """How well a spec recognizes a labelled corpus."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from compilers.diagnostics import SpecError
 from compilers.grammar.text import match_text
 from compilers.ngrams.programs import has_ngram, has_phone_ngram
 from compilers.phonology.lexicon import Lexicon
@@ -20,8 +21,14 @@ from recognizer.batch.workers import Workers
 from recognizer.pipeline.runner import Pipeline
 from recognizer.progress import Progress, unwatched
 from recognizer.results import Result, result_of
+from recognizer.workbench.evaluate.near_misses import NearMiss, NearMisses
 from recognizer.workbench.evaluate.phone_references import reference_phones
-from recognizer.workbench.evaluate.tradeoff import calibration_error, draw_tradeoff, tradeoff
+from recognizer.workbench.evaluate.tradeoff import (
+    calibration_error,
+    draw_tradeoff,
+    near_miss_summary,
+    tradeoff,
+)
 from recognizer.workbench.evaluate.trials import Attempt, Trial, run_trials, trials_of
 
 
@@ -42,16 +49,21 @@ class Evaluation:
         """The fields of `recognizer evaluate --format json`."""
         outcomes = self._outcomes
         by_snr: dict[str, list[Outcome]] = {}
+        by_room: dict[str, list[Outcome]] = {}
         for attempt in self._attempts:
             if attempt.trial.snr is not None:
                 by_snr.setdefault(f"{attempt.trial.snr:g}", []).append(attempt.outcome)
+            if attempt.trial.room is not None:
+                by_room.setdefault(attempt.trial.room, []).append(attempt.outcome)
         return asdict(summarise(outcomes)) | {
             "by_speaker": _summaries(by_speaker(outcomes)),
             "by_snr": _summaries(by_snr),
+            "by_room": _summaries(by_room),
             "confusions": [pair._asdict() | {"count": n} for pair, n in word_confusions(outcomes)],
             "slot_confusions": [
                 pair._asdict() | {"count": count} for pair, count in slot_confusions(outcomes)
             ],
+            "near_misses": near_miss_summary(self._attempts),
             "calibration_error": calibration_error(self._attempts),
             "tradeoff": tradeoff(self._attempts),
             "results": [_row(attempt) for attempt in self._attempts],
@@ -72,6 +84,8 @@ def evaluate(
     *,
     noise: PathLike | None = None,
     snr: float | Sequence[float] = (),
+    room: PathLike | Sequence[PathLike] = (),
+    near_misses: bool = False,
     equivalents: Mapping[str, str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -79,22 +93,41 @@ def evaluate(
 ) -> Evaluation:
     """A refusal counts as wrong, unless the transcript is empty or outside the grammar.
 
-    With several values of `snr`, the recordings take them in turn. `equivalents` maps a word to
-    the one it counts as. No transcript is outside an n-gram, and with one of phones, the errors
+    With several values of `snr`, or impulse responses as the `room`, the recordings take them in
+    turn. With `near_misses`, each that is heard rightly is tried again with each of its slot values
+    withheld from the grammar, and cut short. `equivalents` maps a word to the one it counts as.
+
+    No transcript is outside an n-gram, and with one of phones, the errors
     counted are of phones. `jobs` and `scheduler` are as for `Recognizer.recognize_all`.
     """
     pipeline = pipeline_of(spec)
-    trials = trials_of(corpus, noise, snr)
+    trials = trials_of(corpus, noise, snr, room)
     labels = ((each.recording.text, each.recording.intent, each.recording.slots) for each in trials)
     if all(label is None for some in labels for label in some):
         raise CorpusError(f"{corpus}: no recording has a transcript, an intent or slots")
+    if near_misses and has_ngram(pipeline.program):
+        raise SpecError("an n-gram takes any string of its words, so it has no near misses")
     with Workers(jobs, scheduler) as workers:
-        results = run_trials(partial(_recognize, pipeline), trials, workers)
-        attempts = (
-            _attempt(trial, result, pipeline.program, equivalents or {})
-            for trial, result in zip(trials, results, strict=True)
-        )
+        attempts = attempts_at(pipeline, trials, workers, equivalents or {}, near_misses)
         return Evaluation(list(progress(attempts, len(trials), "recognizing")))
+
+
+def attempts_at(
+    pipeline: Pipeline,
+    trials: Sequence[Trial],
+    workers: Workers,
+    equivalents: Mapping[str, str],
+    near_misses: bool = False,
+) -> Iterator[Attempt]:
+    """Recognize and score each trial, in order."""
+    task = partial(_recognize, pipeline, equivalents, NearMisses(pipeline) if near_misses else None)
+    for trial, heard in zip(trials, run_trials(task, trials, workers), strict=True):
+        if isinstance(heard, CorpusError):
+            recording = _as_labelled_for(pipeline.program, trial.recording, "")
+            yield Attempt(trial, None, score(recording, Hypothesis(False, error=str(heard))))
+        else:
+            outcome = judge(trial.recording, heard[0], pipeline.program, equivalents)
+            yield Attempt(trial, heard[0], outcome, heard[1])
 
 
 def judge(
@@ -108,19 +141,17 @@ def judge(
     )
 
 
-def _recognize(pipeline: Pipeline, trial: Trial) -> Result:
-    return result_of(pipeline.run(trial.sound()), pipeline.program)
-
-
-def _attempt(
-    trial: Trial, result: Result | CorpusError, program: Program, equivalents: Mapping[str, str]
-) -> Attempt:
-    if isinstance(result, CorpusError):
-        recording = _as_labelled_for(program, trial.recording, "")
-        return Attempt(trial, None, score(recording, Hypothesis(False, error=str(result))))
-    outcome = judge(trial.recording, result, program, equivalents)
+def _recognize(
+    pipeline: Pipeline, equivalents: Mapping[str, str], near_misses: NearMisses | None, trial: Trial
+) -> tuple[Result, tuple[NearMiss, ...]]:
+    analysis, program = pipeline.run(trial.sound()), pipeline.program
     # The report needs no times, and they are most of a result's memory.
-    return Attempt(trial, replace(result, words=(), alternatives=()), outcome)
+    result = replace(result_of(analysis, program), words=(), alternatives=())
+    if near_misses and analysis.hypotheses:
+        best = result_of(replace(analysis, refusal=None), program)
+        if judge(trial.recording, best, program, equivalents).right:
+            return result, tuple(near_misses.of(analysis))
+    return result, ()
 
 
 def _as_labelled_for(program: Program, recording: Recording, heard: str) -> Recording:
@@ -169,5 +200,6 @@ def _row(attempt: Attempt) -> dict[str, Any]:
         "intent": result.intent,
         "slots": result.slots,
         "reason": result.reason,
+        "doubts": [asdict(each) for each in result.doubts],
         "error": outcome.hypothesis.error,
     }

@@ -1,13 +1,15 @@
 """What another threshold would have done, and whether confidences mean what they say."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 import numpy as np
 
 from recognizer.pipeline.analysis import POOR_FIT
+from recognizer.results import Result
 from recognizer.workbench.common import pictures
+from recognizer.workbench.evaluate.near_misses import NearMissKind
 from recognizer.workbench.evaluate.trials import Attempt
 
 if TYPE_CHECKING:
@@ -16,6 +18,12 @@ if TYPE_CHECKING:
 
 _THRESHOLDS = [step / 20 for step in range(20)]
 _BINS = 10
+_SURE = 0.9
+_UNWANTED = {
+    "false_accept_rate": "outside the grammar",
+    "withheld_accept_rate": "a value withheld",
+    "cut_short_accept_rate": "cut short",
+}
 
 
 class Bin(NamedTuple):
@@ -25,30 +33,55 @@ class Bin(NamedTuple):
 
 
 def tradeoff(attempts: Sequence[Attempt]) -> list[dict[str, float | None]]:
-    """The two rates at each threshold. A refusal for any reason but a poor fit stands at all."""
-    fits: dict[bool, list[float]] = {False: [], True: []}
-    for attempt in attempts:
-        if result := attempt.result:
-            is_judged = result.accepted or result.reason == POOR_FIT
-            fits[attempt.outcome.should_refuse].append(result.fit if is_judged else -1)
-    wanted, unwanted = np.array(fits[False]), np.array(fits[True])
+    """The rates of refusals and false accepts at each threshold, and of near misses accepted."""
+    read = [(each.result, each.outcome.should_refuse) for each in attempts if each.result]
+    wanted = _fits(result for result, should_refuse in read if not should_refuse)
+    unwanted = _fits(result for result, should_refuse in read if should_refuse)
+    near = {kind: _fits(_near_misses(attempts, kind)) for kind in get_args(NearMissKind)}
     return [
         {
             "threshold": threshold,
             "refusal_rate": _share(wanted < threshold),
             "false_accept_rate": _share(unwanted >= threshold),
         }
+        | {f"{kind}_accept_rate": _share(it >= threshold) for kind, it in near.items() if len(it)}
         for threshold in _THRESHOLDS
     ]
 
 
+def near_miss_summary(attempts: Sequence[Attempt]) -> dict[str, dict[str, float]]:
+    """For each kind that was tried: how many were, how many were accepted, and how many surely."""
+    summary = {}
+    for kind in get_args(NearMissKind):
+        if results := _near_misses(attempts, kind):
+            accepted = [each.confidence for each in results if each.accepted]
+            summary[kind] = {
+                "trials": len(results),
+                "accepted": len(accepted),
+                "accept_rate": len(accepted) / len(results),
+                "sure_accept_rate": sum(each >= _SURE for each in accepted) / len(results),
+            }
+    return summary
+
+
+def _near_misses(attempts: Sequence[Attempt], kind: NearMissKind) -> list[Result]:
+    return [it.result for each in attempts for it in each.near_misses if it.kind == kind]
+
+
+def _fits(results: Iterable[Result]) -> np.ndarray:
+    """A refusal for any reason but a poor fit stands at every threshold."""
+    return np.array([it.fit if it.accepted or it.reason == POOR_FIT else -1 for it in results])
+
+
 def reliability(attempts: Sequence[Attempt]) -> list[Bin]:
-    """The accepted, labelled results in ten bins of confidence."""
+    """The accepted, labelled results, and the accepted near misses, in ten bins of confidence."""
     pairs = [
         (each.result.confidence, each.outcome.right)
         for each in attempts
         if each.result and each.result.accepted and each.outcome.right is not None
     ]
+    near = (it.result for each in attempts for it in each.near_misses)
+    pairs += [(each.confidence, False) for each in near if each.accepted]
     confidence, right = np.array(pairs, float).reshape(-1, 2).T
     index = np.minimum(confidence * _BINS, _BINS - 1).astype(int)
     members = (index == each for each in np.unique(index))
@@ -75,19 +108,29 @@ def draw_tradeoff(attempts: Sequence[Attempt], path: Path) -> None:
 
 
 def _draw_curve(axes: "Axes", rows: Sequence[dict[str, float | None]]) -> None:
-    threshold, refused, accepted = np.array([list(row.values()) for row in rows], float).T
-    if np.isnan(refused).any() or np.isnan(accepted).any():
+    columns = {name: np.array([row[name] for row in rows], float) for name in rows[0]}
+    threshold, refused = columns["threshold"], 100 * columns["refusal_rate"]
+    curves = {
+        label: 100 * columns[name]
+        for name, label in _UNWANTED.items()
+        if rows[0].get(name) is not None
+    }
+    if np.isnan(refused).any() or not curves:
         # With only one kind of recording there is only one rate to show.
-        name, rate = ("false accepts", accepted) if np.isnan(refused[0]) else ("refused", refused)
-        axes.plot(threshold, 100 * rate, marker=".")
+        name, rate = ("false accepts", *curves.values()) if curves else ("refused", refused)
+        axes.plot(threshold, rate, marker=".")
         axes.set(xlabel="threshold", ylabel=f"{name}, %", ylim=(0, None))
         return
-    axes.plot(100 * accepted, 100 * refused, marker=".", clip_on=False)
+    for label, accepted in curves.items():
+        axes.plot(accepted, refused, marker=".", clip_on=False, label=label)
+    # A threshold refuses as much on every curve, so one curve's labels serve them all.
+    furthest = np.max(list(curves.values()), axis=0)
     for index in (0, *range(2, len(rows), 4)):
-        place = 100 * accepted[index], 100 * refused[index]
+        place = furthest[index], refused[index]
         axes.annotate(f"{threshold[index]:g}", place, xytext=(4, 4), textcoords="offset points")
     axes.set(xlabel="false accepts, %", ylabel="refused, %", xlim=(0, None), ylim=(0, None))
     axes.set_title("At each threshold", loc="left")
+    axes.legend(frameon=False)
 
 
 def _draw_reliability(axes: "Axes", bins: Sequence[Bin]) -> None:

@@ -12,7 +12,7 @@ from compilers.diagnostics import SpecError
 from recognizer.api import AudioSource, PathLike, SpecSource, as_audio, pipeline_of
 from recognizer.lattices.paths import cost_through
 from recognizer.pipeline.analysis import Sound
-from recognizer.results import Result, lattice_words, result_of
+from recognizer.results import Result, doubt_of, lattice_words, result_of, suspicions_of
 from recognizer.workbench.common.pictures import write_picture
 from recognizer.workbench.explain.diagnosis import diagnose, refusal_of
 from recognizer.workbench.explain.findings import Cause, Verdict
@@ -58,6 +58,10 @@ class Explanation:
             "cause": self.cause,
             "summary": self.summary,
             "refusal": refused and asdict(refused),
+            "doubts": [
+                asdict(doubt_of(each, trace.analysis)) | {"evidence": each.grounds}
+                for each in suspicions_of(trace.analysis)
+            ],
             "reading": trace.reading and asdict(trace.reading),
             "rivals": [
                 {"text": text_of(each.words, program), "margin": each.cost - paths[0].cost}

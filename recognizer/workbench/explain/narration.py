@@ -6,6 +6,7 @@ from itertools import groupby
 from rapidfuzz.distance import Levenshtein
 
 from compilers.grammar.meaning import WILDCARD_TEXT
+from recognizer.results import doubt_of, suspicions_of
 from recognizer.workbench.explain.contest import Contest
 from recognizer.workbench.explain.diagnosis import TIE
 from recognizer.workbench.explain.findings import Pruning, Refused, Removal, Verdict
@@ -20,7 +21,8 @@ def narrate(trace: Trace, verdict: Verdict | None, refused: Refused | None) -> l
         if refused:
             return list(_refusal(trace, refused))
         confidence = trace.analysis.hypotheses[0].confidence
-        return [f"Recognized{' as expected' if verdict else ''}, with confidence {confidence:.2f}."]
+        how = f"{' as expected' if verdict else ''}, with confidence {confidence:.2f}"
+        return [f"Recognized{how}.", *_doubts(trace)]
     if verdict.departure:
         return [f"Outside the grammar: {verdict.departure.message}."]
     if verdict.removals:
@@ -47,6 +49,9 @@ def _refusal(trace: Trace, refused: Refused) -> Iterator[str]:
     yield f"At '{refused.stage}' ({refused.file}:{refused.line}), {refused.detail}."
     if refused.margin is None or trace.reading is None:
         return
+    if doubts := _doubts(trace):
+        yield from doubts
+        return
     costs = [
         (sum(phone.evidence.values()), phone_in(phone.phone, word, phone.start, phone.end))
         for word, phone in trace.reading.phones
@@ -54,6 +59,15 @@ def _refusal(trace: Trace, refused: Refused) -> Iterator[str]:
     ]
     if costs and max(costs)[0] > TIE:
         yield "The worst fit is {1}, which costs {0:.1f}.".format(*max(costs))
+
+
+def _doubts(trace: Trace) -> list[str]:
+    lines = []
+    for each in suspicions_of(trace.analysis)[:_MOST_NAMED]:
+        doubt = doubt_of(each, trace.analysis)
+        what = "There is extra speech" if doubt.word is None else f"'{doubt.word}' is {doubt.kind}"
+        lines.append(f"{what} ({doubt.start:.2f}-{doubt.end:.2f} s): {', '.join(each.grounds)}.")
+    return lines
 
 
 def _removed(trace: Trace, removals: Sequence[Removal], contest: Contest | None) -> Iterator[str]:

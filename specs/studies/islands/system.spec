@@ -4,6 +4,7 @@ use english
 use english/inflections
 remove stage first_pass
 remove table acoustic
+remove hesitation um; remove hesitation uh; remove hesitation hmm
 
 use "segments.spec"
 

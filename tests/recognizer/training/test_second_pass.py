@@ -93,7 +93,8 @@ def test_an_author_adds_a_feature_to_the_second_pass(tmp_path, corpus, say):
     spec.write_text(spec.read_text() + 'table near_misses = "mine.table"')
     assert recognizer.train(spec, corpus) == [tmp_path / "mine.table"]
     costs = []
-    for each in (spec, "smart-home"):
+    (shipped := tmp_path / "shipped.spec").write_text("use smart-home\nuse english/judged")
+    for each in (spec, shipped):
         words = pipeline_of(each).run(Sound(as_audio(say(SENTENCES[0])))).words
         costs.append(next(it.cost for it in words.evidence if it.name == "second_pass"))
     assert costs[0].shape == costs[1].shape
@@ -104,15 +105,18 @@ def test_a_judge_refuses_another_network(tmp_path):
     network = english_network()
     network.arrays["output"] *= 2
     (tmp_path / "other.table").write_bytes(pack_table(network.to_table()))
-    (tmp_path / "other.spec").write_text('use digits\ntable acoustic = "other.table"')
+    (tmp_path / "other.spec").write_text(
+        'use digits\nuse english/judged\ntable acoustic = "other.table"'
+    )
     with pytest.raises(recognizer.SpecError, match="fitted to another network"):
         recognizer.compile(tmp_path / "other.spec")
 
 
 def test_the_first_layer_s_gradient_is_the_slope_of_the_hidden_layer():
     network, random = english_network(), np.random.default_rng(0)
-    network.arrays = {name: each.astype(float) for name, each in network.arrays.items()}
-    features = random.uniform(-1, 1, (2 * network.description.shape.margin + 8, 40))
+    arrays = {name: each.astype(float) for name, each in network.arrays.items()}
+    network.arrays, network.retention = arrays, network.retention.astype(float)
+    features = random.uniform(-1, 1, (88, network.description.front_end.columns))
     hidden, backwards = differentiable_hidden(network, features)
     mix = random.normal(size=hidden.shape)
     for name, gradient in zip(("input", "input_bias"), backwards(mix), strict=True):
@@ -133,7 +137,9 @@ def test_an_adapted_network_fits_its_speaker_better_and_keeps_the_second_pass(tm
 
     train, test = manifest("train.jsonl", range(5, 13)), manifest("test.jsonl", range(5))
     recognizer.train("english", train, adapt=True, output=tmp_path / "voice.table")
-    (tmp_path / "voice.spec").write_text('use digits\ntable acoustic = "voice.table"')
+    (tmp_path / "voice.spec").write_text(
+        'use digits\nuse english/judged\ntable acoustic = "voice.table"'
+    )
     before, after = (
         recognizer.evaluate(each, test) for each in ("digits", tmp_path / "voice.spec")
     )

@@ -41,7 +41,7 @@ BYSTANDERS = [
     (
         "// end",
         """grammar { pause = would you kindly hold on for just a moment }
-lexicon { halt = HH AA L T }
+lexicon { bedroom = B EH D R UH M }
 class glide = W
 rule lisp = Z -> DH optional
 constraint duration OY 50ms..
