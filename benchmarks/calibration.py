@@ -1,87 +1,159 @@
-"""Fits the settings of `decision` on half the development speakers, and checks the shipped ones
-on the other half. Recordings that name no speaker are halved by file name.
+"""Fits the settings that turn scores into chances to the development tasks, near misses included.
+
+It checks them by fitting to each half of the speakers and testing on the other. Recordings that
+name no speaker are halved by file name.
 """
 
-import tempfile
+import re
 import zlib
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import tasks
 from scipy.optimize import minimize
 from scipy.special import expit
-from tasks import CROSSED, EQUIVALENTS, TASKS, arguments, trials, write_spec
+from tasks import arguments, heard
 from threadpoolctl import threadpool_limits
 
-from recognizer.api import pipeline_of
+from compilers.language.files import LIBRARY
 from recognizer.cli.terminal import percent, print_table
 from recognizer.pipeline.analysis import Analysis
-from recognizer.pipeline.runner import Pipeline
-from recognizer.results import result_of
 from recognizer.stages.decide import gist, misfit
-from recognizer.workbench.evaluate.evaluation import judge
-from recognizer.workbench.evaluate.tradeoff import calibration_error, reliability
-from recognizer.workbench.evaluate.trials import Attempt, Trial
+from recognizer.stages.rescore.verify_words import Calibration
+from recognizer.workbench.evaluate.near_misses import NearMisses
 
-SETTINGS = ("sharpness", "trust", "phone_misfit", "speech_lost")
-RIVALS = 12
-
-
-def heard(speech: Path, extra: str, half: int) -> Iterator[tuple[Attempt, Analysis]]:
-    for task in (task for task in (*TASKS, *CROSSED) if task.vocabulary != "learners"):
-        with tempfile.TemporaryDirectory() as scratch:
-            pipeline = pipeline_of(write_spec(task.vocabulary, speech, Path(scratch), extra))
-        for trial in trials(task, speech)[:: 3 if task in CROSSED else 1]:
-            if zlib.crc32((trial.recording.speaker or trial.recording.name).encode()) % 2 == half:
-                yield _hear(pipeline, trial)
-
-
-def _hear(pipeline: Pipeline, trial: Trial) -> tuple[Attempt, Analysis]:
-    analysis = pipeline.run(trial.sound())
-    result = result_of(analysis, pipeline.program)
-    outcome = judge(trial.recording, result, pipeline.program, EQUIVALENTS)
-    return Attempt(trial, result, outcome), analysis
+TASKS = (
+    tasks.COFFEE,
+    tasks.ROOMS,
+    tasks.AN4,
+    tasks.FSDD,
+    tasks.COMMANDS,
+    tasks.WAKE,
+    tasks.CROSSED,
+)
+N_BEST = 12
+NEUTRAL = f"set decision.threshold = 0; set decision.alternatives = {N_BEST - 1}"
 
 
-def fitted_settings(speech: Path) -> np.ndarray:
-    """By maximum likelihood: speech to refuse needs a low fit, and an error a low confidence."""
-    measures, costs, agrees, labels = [], [], [], []
-    lenient = f"set decision.threshold = 0\nset decision.alternatives = {RIVALS - 1}"
-    for attempt, analysis in heard(speech, lenient, half=0):
-        if not analysis.refusal:
-            best, missing = analysis.hypotheses[0], RIVALS - len(analysis.hypotheses)
-            phones, per_phone, lost = misfit(analysis, best.path.edges)
-            measures.append(np.sqrt(phones) * np.array([1, -per_phone, -lost]))
-            costs.append(
-                [h.path.cost - best.path.cost for h in analysis.hypotheses] + [1e6] * missing
-            )
-            gists = [gist(each.path, each.meaning) for each in analysis.hypotheses]
-            agrees.append([each == gists[0] for each in gists] + [False] * missing)
-            labels.append((attempt.outcome.should_refuse, attempt.outcome.right))
-    should_refuse, is_right = np.array(labels, bool).T
-    arrays = [np.array(each) for each in (measures, costs, agrees)]
+class Scores(NamedTuple):
+    """What the chances of one result, or as arrays of many, are computed from."""
 
-    def loss(settings: np.ndarray) -> float:
-        fit, shares = expit(arrays[0] @ settings[1:]), np.exp(-abs(settings[0]) * arrays[1])
-        confidence = fit * (shares * arrays[2]).sum(axis=1) / shares.sum(axis=1)
-        chance = np.select([should_refuse, is_right], [1 - fit, confidence], 1 - confidence)
-        return float(-np.log(chance + 1e-4).mean())
+    terms: tuple[float, ...]  # of the verifier's log odds, one for each field of `Calibration`
+    averages: np.ndarray  # what stands in for them in a pipeline that has none
+    costs: list[float]  # of the n best, above the first
+    agrees: list[bool]
+    is_right: bool
+    should_refuse: bool
+    is_near_miss: bool
 
-    return minimize(loss, [0.5, 2, 0.2, 2]).x
+    @classmethod
+    def of(cls, analysis: Analysis, *labels: bool) -> "Scores":
+        best, missing = analysis.hypotheses[0], N_BEST - len(analysis.hypotheses)
+        phones, per_phone, lost = misfit(analysis, best.path.edges)
+        gists = [gist(each.path, each.meaning) for each in analysis.hypotheses]
+        return cls(
+            analysis.verifier.verify(best.path, best.word_slots).terms,
+            np.sqrt(phones) * np.array([1, -per_phone, -lost]),
+            [each.path.cost - best.path.cost for each in analysis.hypotheses] + [1e6] * missing,
+            [each == gists[0] for each in gists] + [False] * missing,
+            *labels,
+        )
+
+    def confidence(self, fit: np.ndarray, sharpness: float) -> np.ndarray:
+        shares = np.exp(-abs(sharpness) * self.costs)
+        return fit * (shares * self.agrees).sum(axis=1) / shares.sum(axis=1)
+
+    def loss(self, fit: np.ndarray, sharpness: float) -> np.ndarray:
+        """Speech to refuse needs a low fit, and an error a low confidence."""
+        confidence, cases = self.confidence(fit, sharpness), [self.should_refuse, self.is_right]
+        return -np.log(np.select(cases, [1 - fit, confidence], 1 - confidence) + 1e-4)
+
+
+def scored(speech: Path) -> Iterator[tuple[int, Scores]]:
+    """Each result's scores, after the half that it belongs to."""
+    near_misses = cache(NearMisses)
+    for task in TASKS:
+        for each in heard(task, speech, NEUTRAL, every=3 if task == tasks.CROSSED else 1):
+            recording, outcome = each.trial.recording, each.outcome
+            half = zlib.crc32((recording.speaker or recording.name).encode()) % 2
+            if not each.analysis.refusal:
+                yield (
+                    half,
+                    Scores.of(
+                        each.analysis,
+                        bool(outcome.right and not outcome.should_refuse),
+                        outcome.should_refuse,
+                        False,
+                    ),
+                )
+            if task == tasks.COFFEE and outcome.right:
+                for *_, again in near_misses(each.pipeline).analyses(each.analysis):
+                    if not again.refusal:
+                        yield half, Scores.of(again, False, True, True)
+
+
+def fitted(scores: Scores) -> dict[str, float]:
+    """By maximum likelihood. An average cannot see near misses, so its settings leave them out."""
+
+    def verified(values: np.ndarray) -> float:
+        return scores.loss(expit(scores.terms @ values[:3]), values[3]).mean()
+
+    def averaged(values: np.ndarray) -> float:
+        return scores.loss(expit(scores.averages @ values), sharpness)[~scores.is_near_miss].mean()
+
+    *calibration, sharpness = minimize(verified, [2, 1, 1, 0.5], bounds=[(0, None)] * 4).x
+    values = *calibration, sharpness, *minimize(averaged, [2, 0.2, 2], bounds=[(0, None)] * 3).x
+    names = *Calibration._fields, "sharpness", "trust", "phone_misfit", "speech_lost"
+    return {name: round(float(value), 2) for name, value in zip(names, values, strict=True)}
+
+
+def write(settings: dict[str, float]) -> None:
+    for name, value in settings.items():
+        path = (
+            LIBRARY
+            / "english"
+            / ("verification.spec" if name in Calibration._fields else "pipeline.spec")
+        )
+        text = re.sub(
+            rf"\b{name} = [\d.]+", f"{name} = {value:g}", path.read_text(encoding="utf-8")
+        )
+        path.write_text(text, encoding="utf-8")
+
+
+def report(halves: list[Scores]) -> None:
+    threshold = tasks.compiled("use english").stages[-1].settings["threshold"]
+    accepted = []
+    for scores, settings in zip(halves, map(fitted, reversed(halves)), strict=True):
+        fit = expit(scores.terms @ [settings[name] for name in Calibration._fields])
+        confidence = scores.confidence(fit, settings["sharpness"])
+        accepted.append(np.array([confidence, scores.is_right])[:, fit >= threshold])
+    confidence, is_right = np.hstack(accepted)
+    index = np.minimum(10 * confidence, 9).astype(int)
+    bins = [(confidence[index == n], is_right[index == n]) for n in np.unique(index)]
+    error = sum(abs(claimed.sum() - right.sum()) for claimed, right in bins) / len(confidence)
+    print(f"accepted results, cross-validated: calibration error {error:.3f}")
+    rows = ((f"{claimed.mean():.2f}", percent(right.mean()), len(right)) for claimed, right in bins)
+    print_table(("confidence", "right", "results"), rows)
 
 
 def main() -> None:
-    speech = arguments(__doc__).parse_args().speech
+    parser = arguments(__doc__)
+    parser.add_argument("--write", action="store_true", help="put the settings in specs/english")
+    options, halves = parser.parse_args(), ([], [])
     with threadpool_limits(1):
-        values = zip(SETTINGS, fitted_settings(speech), strict=True)
-        print("fitted:", ", ".join(f"{name} = {value:.2f}" for name, value in values))
-        held_out = [attempt for attempt, _ in heard(speech, "", half=1)]
-    print(f"shipped settings, other speakers: calibration error {calibration_error(held_out):.3f}")
-    bins = reliability(held_out)
-    print_table(
-        ("confidence", "right", "results"),
-        ((f"{each.confidence:.2f}", percent(each.right), each.results) for each in bins),
+        for half, scores in scored(options.speech):
+            halves[half].append(scores)
+    first, second, both = (
+        Scores(*map(np.array, zip(*each, strict=True))) for each in (*halves, halves[0] + halves[1])
     )
+    settings = fitted(both)
+    print("fitted:", ", ".join(f"{name} = {value:g}" for name, value in settings.items()))
+    report([first, second])
+    if options.write:
+        write(settings)
 
 
 if __name__ == "__main__":

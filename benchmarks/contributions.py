@@ -1,81 +1,140 @@
-"""What the second pass, the rules and the constraints each add to the default recognizer.
+"""What each part of the default recognizer contributes, with paired 95% intervals.
 
-Errors are recordings inside their grammar whose best sentence is wrong. False accepts are counted
-at the threshold that refuses 3% of the right results, so that no variant gains by being stricter.
+False accepts are counted at the threshold that refuses 3% of the right results, so that no variant
+gains by being stricter. Errors are recordings inside their grammar whose best sentence is wrong.
 """
 
-import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
-from tasks import CROSSED, EQUIVALENTS, TASKS, arguments, trials, write_spec
+import tasks
+from msgspec import structs
+from tasks import EQUIVALENTS, arguments, compiled, heard, spec_text
 from threadpoolctl import threadpool_limits
 
 from corpora.bootstrap import paired_change
-from recognizer.api import pipeline_of
+from corpora.corpus import read_corpus
 from recognizer.cli.terminal import print_table
+from recognizer.pipeline.analysis import Analysis
+from recognizer.pipeline.runner import run_stages
+from recognizer.pipeline.stage import Stage
 from recognizer.results import result_of
+from recognizer.stages.rescore.phone_evidence import measurement_count
+from recognizer.training.examples import TrainingSet
+from recognizer.training.verifier.fitting import learn, sampler_for
 from recognizer.workbench.evaluate.evaluation import judge
+from recognizer.workbench.evaluate.near_misses import NearMisses
 
 REFUSED = 0.03
-DEFAULT = "nothing"
+CORPORA = ("librispeech", "common-voice", "speechocean", "an4", "commands")
+SENTENCES = (tasks.COFFEE, tasks.KITCHEN)
+WORDS = (tasks.COMMANDS, tasks.FSDD, tasks.WAKE, tasks.CROSSED)
+ERRORS = (tasks.ROOMS, tasks.AN4, tasks.COMMANDS, tasks.FSDD)
+LENIENT = "set decision.threshold = 0; set decision.alternatives = 0"
 
 
-def variants() -> dict[str, str]:
-    rules = pipeline_of("english").program.phonology.rules
+def verifiers(speech: Path, every: int) -> dict[str, Stage | None]:
+    """Verifiers that are fitted to the same samples, each with some of its evidence hidden."""
+    pipeline = compiled("use english")
+    stage = next(each for each in pipeline.stages if each.declaration.kind == "verify_words")
+    program, sampler = pipeline.program, sampler_for(stage.declaration, pipeline.program)
+    recordings = [
+        it for name in CORPORA for it in read_corpus(speech / "train" / f"{name}.jsonl")[::every]
+    ]
+    samples = list(sampler.samples(TrainingSet(program, recordings, print).examples))
+    features = measurement_count(program, sampler.phones, ())  # the constraints come just before
+    hidden = {
+        "nothing": slice(0),
+        "the features": slice(features, None),
+        "the constraints": slice(features - 1, features),
+        "both of those": slice(features - 1, None),
+    }
+    stages: dict[str, Stage | None] = {}
+    for name, columns in hidden.items():
+        shown = np.ones(samples[0].measurements.shape[1], "f4")
+        shown[columns] = 0
+        masked = [each._replace(measurements=each.measurements * shown) for each in samples]
+        verifier = learn(masked, sampler.phones)
+        verifier.weights["encoder"][columns] = 0
+        tables = program.tables | {stage.settings["model"]: verifier.to_table()}
+        stages[name] = type(stage)(stage.declaration, structs.replace(program, tables=tables))
+    return stages | {"the verifier": None}
+
+
+def labelled(task: tasks.Task, speech: Path) -> Iterator[tuple[Analysis, bool]]:
+    """The right results, and the speech to refuse, each with whether it is that."""
+    near_misses = cache(NearMisses)
+    for each in heard(task, speech, LENIENT):
+        if each.outcome.should_refuse or each.outcome.right:
+            yield each.analysis, each.outcome.should_refuse
+        if task in SENTENCES and each.outcome.right:
+            yield from ((it, True) for *_, it in near_misses(each.pipeline).analyses(each.analysis))
+
+
+def fit_by(verifier: Stage | None, analysis: Analysis) -> float:
+    if analysis.refusal:
+        return -1.0
+    best, again = analysis.hypotheses[0], replace(analysis, verifier=None)
+    if verifier:
+        return run_stages([verifier], again).verifier.verify(best.path, best.word_slots).fit
+    return run_stages(compiled("use english").stages[-1:], again).hypotheses[0].fit
+
+
+def false_accepts(group: tuple, speech: Path, stages: dict) -> dict[str, np.ndarray]:
+    rows = [
+        (should_refuse, *(fit_by(stage, analysis) for stage in stages.values()))
+        for task in group
+        for analysis, should_refuse in labelled(task, speech)
+    ]
+    should_refuse, *fits = map(np.array, zip(*rows, strict=True))
     return {
-        DEFAULT: "",
-        "second pass": "pipeline first_pass, constraints, decision",
-        "rules": "\n".join(f"remove rule {rule.name}" for rule in rules),
-        "constraints": "pipeline first_pass, second_pass, decision",
+        name: fit[should_refuse] > np.quantile(fit[~should_refuse], REFUSED)
+        for name, fit in zip(stages, fits, strict=True)
     }
 
 
-def mistakes(rows: list[tuple[bool, bool, float]]) -> tuple[np.ndarray, np.ndarray]:
-    should_refuse, is_right, fit = map(np.array, zip(*rows, strict=True))
-    threshold = np.quantile(fit[is_right & ~should_refuse], REFUSED)
-    return ~is_right[~should_refuse], fit[should_refuse] > threshold
+def errors(speech: Path) -> dict[str, np.ndarray]:
+    rules = compiled("use english").program.phonology.rules
+    variants = {
+        "the default": "",
+        "with the judge": "use english/judged",
+        "without the rules": "\n".join(f"remove rule {rule.name}" for rule in rules),
+        "without the constraints": "pipeline first_pass, verify_words, decision",
+    }
+    found: dict[str, list[bool]] = {name: [] for name in variants}
+    for task in ERRORS:
+        for trial in tasks.trials(task, speech):
+            sound = trial.sound()
+            for name, lines in variants.items():
+                pipeline = compiled(f"{spec_text(task.vocabulary, speech)}\n{lines}\n{LENIENT}")
+                result = result_of(pipeline.run(sound), pipeline.program)
+                outcome = judge(trial.recording, result, pipeline.program, EQUIVALENTS)
+                found[name] += [] if outcome.should_refuse else [not outcome.right]
+    return {name: np.array(each) for name, each in found.items()}
 
 
-def change(without: np.ndarray, default: np.ndarray) -> str:
-    found = paired_change(without, default)
-    assert found is not None
-    low, high = (round(each * len(default)) for each in (found.low, found.high))
-    return f"{default.sum() - without.sum():+} ({low:+} to {high:+})"
+def show(header: tuple[str, str], mistakes: dict[str, np.ndarray]) -> None:
+    usual, rows = next(iter(mistakes.values())), []
+    for name, found in mistakes.items():
+        change = paired_change(usual, found)
+        low, high = (round(each * len(usual)) for each in (change.low, change.high))
+        more = "" if found is usual else f"{found.sum() - usual.sum():+} ({low:+} to {high:+})"
+        rows.append((name, f"{found.sum()} of {len(found)}", more))
+    print_table((*header, "change (95%)"), rows)
 
 
 def main() -> None:
-    speech, lines = arguments(__doc__).parse_args().speech, variants()
-    rows: dict[str, list[tuple[bool, bool, float]]] = {name: [] for name in lines}
-    chosen = [task for task in (*TASKS, *CROSSED) if not task.name.startswith(("read", "learners"))]
-    with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
-        for task in chosen:
-            pipelines = {
-                name: pipeline_of(
-                    write_spec(
-                        task.vocabulary,
-                        speech,
-                        Path(scratch),
-                        f"{line}\nset decision.threshold = 0",
-                    )
-                )
-                for name, line in lines.items()
-            }
-            for trial in trials(task, speech):
-                sound = trial.sound()
-                for name, pipeline in pipelines.items():
-                    result = result_of(pipeline.run(sound), pipeline.program)
-                    outcome = judge(trial.recording, result, pipeline.program, EQUIVALENTS)
-                    rows[name].append((outcome.should_refuse, bool(outcome.right), result.fit))
-    default = mistakes(rows[DEFAULT])
-    table = []
-    for name in lines:
-        cells = [
-            (f"{found.sum()} of {len(found)}", "-" if name == DEFAULT else change(found, usual))
-            for found, usual in zip(mistakes(rows[name]), default, strict=True)
-        ]
-        table.append([name, *cells[0], *cells[1]])
-    print_table(("left out", "errors", "it adds (95%)", "false accepts", "it adds (95%)"), table)
+    parser = arguments(__doc__)
+    parser.add_argument("--every", type=int, default=16, help="refit to one recording in this many")
+    options = parser.parse_args()
+    with threadpool_limits(1):
+        stages = verifiers(options.speech, options.every)
+        show(("left out", "near misses accepted"), false_accepts(SENTENCES, options.speech, stages))
+        show(("left out", "other words accepted"), false_accepts(WORDS, options.speech, stages))
+        show(("variant", "errors"), errors(options.speech))
 
 
 if __name__ == "__main__":

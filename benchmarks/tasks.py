@@ -1,56 +1,75 @@
 """The development tasks, which the benchmarks share."""
 
 import argparse
-from dataclasses import dataclass
-from itertools import chain
+import io
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import chain, cycle
 from pathlib import Path
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
+import soundfile
 from scipy import signal
 
-from compilers.language.files import LIBRARY
-from corpora.audio import Audio
+from corpora.audio import Audio, read_audio
 from corpora.corpus import read_corpus
-from corpora.recording import Recording
-from recognizer.pipeline.analysis import Sound
-from recognizer.training.network.material import is_set_aside
-from recognizer.training.network.recipe import read_recipe
-from recognizer.workbench.evaluate.trials import Trial, trials_of
+from corpora.scoring import Outcome
+from recognizer.api import pipeline_of
+from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.runner import Pipeline
+from recognizer.results import Result, result_of
+from recognizer.workbench.evaluate.evaluation import judge
+from recognizer.workbench.evaluate.trials import Conditions, Trial, trials_of
 
 KITCHEN_SNRS = (6, 9, 12, 15, 18, 21, 24)
+TALKER_SNRS = (12, 15, 18, 21, 24)
 EQUIVALENTS = {"o": "oh"}
 LOOPS = ("digits", "an4", "learners")
-COMMANDS = "yes no up down left right on off stop go"
 UNTRAINED_COMMANDS = ("on", "off")
 DIGITS = "zero one two three four five six seven eight nine"
+HESITATIONS = ("um", "uh", "er", "hmm")
+_GRAMMARS = {
+    "one-digit": f"word = {' | '.join(DIGITS.split())}",
+    "commands": "word = yes | no | up | down | left | right | on | off | stop | go",
+    "wake": "phrase = athena | amelia | hey chatterbox",
+    "small-numbers": "intent entry = enter <number 0..50>:number",
+}
 
 
 @dataclass(frozen=True)
 class Task:
+    """A vocabulary, a corpus of `dev/`, and the conditions that it is heard in."""
+
     name: str
     vocabulary: str
     corpus: str
-    channel: Literal["as recorded", "kitchen", "telephone"] = "as recorded"
+    condition: str = "as recorded"
 
 
-TASKS = (
-    Task("coffee", "coffee", "coffee"),
-    Task("coffee in noise", "coffee", "coffee", "kitchen"),
-    Task("coffee by telephone", "coffee", "coffee", "telephone"),
-    Task("digit-strings", "digits", "digit-strings"),
-    Task("an4", "an4", "an4"),
-    Task("fsdd", "one-digit", "fsdd"),
-    Task("commands", "commands", "commands"),
-    Task("learners", "learners", "speechocean"),
-    Task("read-speech as coffee", "coffee", "read-speech"),
-    Task("read-speech as digits", "digits", "read-speech"),
-)
-# More speech to refuse: the single words of one task under the vocabulary of the other.
-CROSSED = (
-    Task("fsdd as commands", "commands", "fsdd"),
-    Task("commands as fsdd", "one-digit", "commands"),
-)
+COFFEE = Task("coffee", "coffee", "coffee")
+KITCHEN = Task("coffee in kitchen noise", "coffee", "coffee", "kitchen")
+ROOMS = Task("coffee through rooms", "coffee", "coffee", "rooms")
+AN4 = Task("an4", "an4", "an4")
+FSDD = Task("fsdd", "one-digit", "fsdd")
+COMMANDS = Task("commands", "commands", "commands")
+WAKE = Task("wake", "wake", "wake")
+# More speech to refuse: the single words of one task under the vocabulary of another.
+CROSSED = Task("fsdd as commands", "commands", "fsdd")
+
+
+class Heard(NamedTuple):
+    """One trial, recognized with the defaults and again with nothing refused."""
+
+    trial: Trial
+    pipeline: Pipeline
+    analysis: Analysis
+    result: Result
+    outcome: Outcome
+    best: Outcome
 
 
 def arguments(description: str) -> argparse.ArgumentParser:
@@ -70,37 +89,104 @@ class TelephoneTrial(Trial):
         return Sound(Audio(restored.astype(np.float32), 8000))
 
 
-def learners(speech: Path) -> list[Recording]:
-    """The speechocean speakers, adults and children, whom the recipe keeps out of training."""
-    sources = read_recipe(LIBRARY / "english" / "model.yaml").speech
-    source = next(each for each in sources if each.set_aside)
-    recordings = read_corpus(speech / "train" / source.corpus)
-    return [each for each in recordings if is_set_aside(each, source.set_aside)]
+@dataclass(frozen=True, eq=False)
+class HesitantTrial(Trial):
+    hesitation: str = ""
+
+    def sound(self) -> Sound:
+        """The recording, straight after espeak-ng has hesitated as loudly."""
+        audio = self.recording.read()
+        filler = _synthetic(self.hesitation).resampled(audio.rate).samples
+        filler = filler * (np.abs(audio.samples).max() / np.abs(filler).max())
+        return Sound(Audio(np.concatenate([filler, audio.samples]), audio.rate))
+
+
+@cache
+def _synthetic(text: str) -> Audio:
+    command = ["espeak-ng", "-v", "en-us", "-s", "150", "--stdout", text]
+    wav = subprocess.run(command, capture_output=True, check=True).stdout
+    return Audio(*soundfile.read(io.BytesIO(wav), dtype="float32"))
 
 
 def trials(task: Task, speech: Path) -> list[Trial]:
-    corpus = speech / "dev" / f"{task.corpus}.jsonl"
-    if task.vocabulary == "learners":
-        return [Trial(each) for each in learners(speech)]
-    if task.channel == "telephone":
-        return [TelephoneTrial(each) for each in read_corpus(corpus)]
-    if task.channel == "kitchen":
-        return trials_of(corpus, speech / "dev" / "kitchen.flac", KITCHEN_SNRS)
-    return trials_of(corpus)
+    dev = speech / "dev"
+    corpus = dev / f"{task.corpus}.jsonl"
+    plain = trials_of(corpus)
+    match task.condition:
+        case "telephone":
+            return [TelephoneTrial(each.recording) for each in plain]
+        case "hesitation":
+            pairs = zip(plain, cycle(HESITATIONS))
+            return [HesitantTrial(each.recording, hesitation=word) for each, word in pairs]
+        case "kitchen":
+            return trials_of(corpus, dev / "kitchen.flac", KITCHEN_SNRS)
+        case "rooms":
+            return trials_of(corpus, room=[each.path for each in read_corpus(dev / "rooms.jsonl")])
+        case "long noises":
+            return _under(plain, _longest(dev / "noise.jsonl", 3), KITCHEN_SNRS)
+        case "talker":
+            return _under(plain, _longest(dev / "read-speech.jsonl", 11), TALKER_SNRS)
+        case "sample":
+            return plain[::16]
+        case "entries":
+            return [each for each in plain if each.recording.text.startswith("enter ")]
+    return plain
+
+
+def _longest(corpus: Path, count: int) -> list[Audio]:
+    paths = sorted(
+        (each.path for each in read_corpus(corpus)), key=lambda it: soundfile.info(it).duration
+    )
+    return [read_audio(path) for path in paths[-count:]]
+
+
+def _under(plain: list[Trial], noises: list[Audio], snrs: tuple[int, ...]) -> list[Trial]:
+    return [
+        replace(trial, conditions=Conditions(noise), snr=snr)
+        for trial, noise, snr in zip(plain, cycle(noises), cycle(snrs))
+    ]
+
+
+def spec_text(vocabulary: str, speech: Path, trial: Trial | None = None) -> str:
+    """Every vocabulary runs with the defaults of `use english`. Each rhyme has its own menu."""
+    if vocabulary in ("coffee", "digits"):
+        return f"use {vocabulary}"
+    if vocabulary == "rhymes":
+        rule = f"choice = please select the word ({' | '.join(trial.recording.extra['menu'])})"
+    else:
+        rule = _GRAMMARS.get(vocabulary) or _loop(vocabulary, speech)
+    return f"use english\ngrammar {{ {rule} }}"
+
+
+@cache
+def _loop(corpus: str, speech: Path) -> str:
+    parts = ("train", "dev") if corpus == "an4" else ("dev",)
+    recordings = chain(*(read_corpus(speech / part / f"{corpus}.jsonl") for part in parts))
+    words = sorted({word for each in recordings for word in (each.text or "").split()})
+    return f"words = ({' | '.join(words)})+"
 
 
 def write_spec(vocabulary: str, speech: Path, folder: Path, extra: str = "") -> Path:
-    """Every vocabulary runs with the defaults of `use english`, unless `extra` changes them."""
-    if vocabulary in ("coffee", "digits"):
-        text = f"use {vocabulary}"
-    elif vocabulary in LOOPS:
-        an4 = [speech / part / "an4.jsonl" for part in ("train", "dev")]
-        recordings = learners(speech) if vocabulary == "learners" else chain(*map(read_corpus, an4))
-        words = sorted({word for each in recordings for word in (each.text or "").split()})
-        text = f"use english\ngrammar {{ words = ({' | '.join(words)})+ }}"
-    else:
-        words = {"one-digit": DIGITS, "commands": COMMANDS}[vocabulary].split()
-        text = f"use english\ngrammar {{ word = {' | '.join(words)} }}"
     path = folder / f"{vocabulary}-task.spec"
-    path.write_text(f"{text}\n{extra}\n")
+    path.write_text(f"{spec_text(vocabulary, speech)}\n{extra}\n")
     return path
+
+
+@cache
+def compiled(text: str) -> Pipeline:
+    with tempfile.TemporaryDirectory() as scratch:
+        (spec := Path(scratch, "task.spec")).write_text(text)
+        return pipeline_of(spec)
+
+
+def heard(task: Task, speech: Path, extra: str = "", every: int = 1) -> Iterator[Heard]:
+    """Recognize a task's trials, with the `extra` lines added to its spec."""
+    for trial in trials(task, speech)[::every]:
+        pipeline = compiled(f"{spec_text(task.vocabulary, speech, trial)}\n{extra}\n")
+        analysis, program = pipeline.run(trial.sound()), pipeline.program
+        result = result_of(analysis, program)
+        best = (
+            result_of(replace(analysis, refusal=None), program) if analysis.hypotheses else result
+        )
+        outcomes = (judge(trial.recording, each, program, EQUIVALENTS) for each in (result, best))
+        yield Heard(trial, pipeline, analysis, result, *outcomes)
