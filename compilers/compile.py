@@ -15,6 +15,8 @@ from compilers.expressions import Definition
 from compilers.features.check import check_definitions
 from compilers.grammar.acceptor import sentence_acceptor
 from compilers.grammar.build import build_grammar
+from compilers.grammar.meaning import Grammar
+from compilers.graphs import PhoneGraph
 from compilers.language import files
 from compilers.language.declarations import Declaration, Scope
 from compilers.language.loader import load_spec
@@ -24,6 +26,7 @@ from compilers.language.sentences import grammar_rules
 from compilers.language.sounds import Sounds
 from compilers.language.unread import warn_of_unread
 from compilers.ngrams.build import Language, build_ngram
+from compilers.phonology.declarations import Entry, Phonology
 from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.lexicon_tables import is_lexicon_name
@@ -123,10 +126,16 @@ def _grammar(scope: Scope, lexicon: Lexicon) -> Language:
     )
     entries = tuple(lexicon.entry(word, at, report) for word, at in first_uses.items())
     report.raise_errors()
-    phone_graph = build_phone_graph(
-        sentence_acceptor(grammar), entries, lexicon.phonology, report, hesitations=True
-    )
+    phone_graph = grammar_phone_graph(grammar, entries, lexicon.phonology, report)
     return Language(words, grammar, entries, phone_graph)
+
+
+def grammar_phone_graph(
+    grammar: Grammar, entries: Sequence[Entry], phonology: Phonology, report: Report
+) -> PhoneGraph:
+    """The decoding graph of a grammar's sentences, in which any pause may hold a hesitation."""
+    acceptor = sentence_acceptor(grammar)
+    return build_phone_graph(acceptor, entries, phonology, report, hesitations=True)
 
 
 def _ngram(scope: Scope, lexicon: Lexicon) -> Language:

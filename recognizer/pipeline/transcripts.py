@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from compilers.diagnostics import Location, Report
 from compilers.grammar.meaning import WILDCARD_TEXT
 from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD, WordGraph, pack_graph
+from compilers.phonology.declarations import Entry
 from compilers.phonology.graph import build_phone_graph, transcript_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
@@ -35,14 +36,12 @@ class Transcripts:
 
     def loop(self, words: Iterable[str]) -> SearchSpace:
         """The space of a free loop of `words`, leaving out those that cannot be said."""
-        at, report = Location("loop", 1), Report()
+        at = Location("loop", 1)
         entries = [self.lexicon.entry(word, at, Report()) for word in dict.fromkeys(words)]
         entries = [entry for entry in entries if entry.pronunciations]
         arcs = [(0, 0, len(RESERVED_WORDS) + n, NONE, 0.0) for n in range(len(entries))]
         acceptor = pack_graph(WordGraph, arcs, [0])
-        graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
-        report.raise_errors()
-        return SearchSpace((*RESERVED_WORDS, *(entry.word for entry in entries)), graph)
+        return self._space_of(acceptor, [entry.word for entry in entries], entries, Report())
 
     def choices(self, choices: Sequence[Choice]) -> SearchSpace:
         """The space of one phrase from each choice in turn. `...` is a wildcard."""
@@ -59,6 +58,11 @@ class Transcripts:
         final_cost = [0 if node == len(choices) else math.inf for node in range(nodes)]
         acceptor = pack_graph(WordGraph, sorted(arcs), final_cost)
         entries = [self.lexicon.entry(word, at, report) for word in words]
+        return self._space_of(acceptor, words, entries, report)
+
+    def _space_of(
+        self, acceptor: WordGraph, words: Sequence[str], entries: Sequence[Entry], report: Report
+    ) -> SearchSpace:
         graph = build_phone_graph(acceptor, entries, self.lexicon.phonology, report)
         report.raise_errors()
         return SearchSpace((*RESERVED_WORDS, *words), graph)

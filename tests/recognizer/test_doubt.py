@@ -18,15 +18,6 @@ def home():
 
 
 @pytest.fixture
-def compiled(tmp_path):
-    def compile_text(text):
-        (tmp_path / "words.spec").write_text(text)
-        return recognizer.compile(tmp_path / "words.spec")
-
-    return compile_text
-
-
-@pytest.fixture
 def order(speech):
     return lambda name: soundfile.read(speech / f"dev/coffee/{name}.opus", dtype="float32")[0]
 
@@ -135,7 +126,7 @@ def test_explain_names_the_word_and_the_evidence(say):
 
 def test_a_setting_that_the_verifier_replaces_gets_a_warning(compiled):
     (warning,) = compiled("use digits\nset decision.trust = 3").warnings
-    assert "words.spec:2" in warning
+    assert "a.spec:2" in warning
     assert "'verify_words' takes the place of 'trust'" in warning
 
 

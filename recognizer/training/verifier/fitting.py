@@ -72,9 +72,9 @@ def sampler_for(declaration: StageDeclaration, program: Program) -> Sampler:
     return Sampler(stages, settings["features"], minor_words, np.random.default_rng(0))
 
 
-def learn(samples: Sequence[Sample], phones: tuple[str, ...], seed: int = 0) -> WordVerifier:
+def learn(samples: Sequence[Sample], phones: tuple[str, ...]) -> WordVerifier:
     """A verifier. Right and faulty sentences weigh the same, so its odds are likelihood ratios."""
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(0)
     everything = np.concatenate([each.measurements for each in samples])
     mean, spread = everything.mean(axis=0, dtype=float), everything.std(axis=0, dtype=float) + 1e-3
     spread[: 2 * len(phones)] = 0.4  # a rare phone's columns must not be blown up

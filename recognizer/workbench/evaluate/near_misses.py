@@ -10,12 +10,11 @@ from typing import Literal, NamedTuple
 
 from msgspec import structs
 
+from compilers.compile import grammar_phone_graph
 from compilers.diagnostics import Report
-from compilers.grammar.acceptor import sentence_acceptor
 from compilers.grammar.meaning import Close, Open, best_parse
 from compilers.grammar.withholding import withhold
 from compilers.graphs import WILDCARD
-from compilers.phonology.graph import build_phone_graph
 from compilers.program import Program
 from corpora.audio import Audio
 from recognizer.pipeline.analysis import Analysis, Sound
@@ -77,8 +76,7 @@ def withheld(program: Program, slot: str | None, words: Sequence[int]) -> Progra
     grammar, report = withhold(program.grammar, slot, words), Report()
     if not (grammar.graph.final_cost < float("inf")).any():
         return None
-    acceptor, entries = sentence_acceptor(grammar), program.pronunciations
-    graph = build_phone_graph(acceptor, entries, program.phonology, report, hesitations=True)
+    graph = grammar_phone_graph(grammar, program.pronunciations, program.phonology, report)
     return None if report.errors else structs.replace(program, grammar=grammar, phone_graph=graph)
 
 

@@ -27,15 +27,6 @@ SECOND_SEARCH = "segmenter, segment_scores, segment_search"
 STUDIES = [name for name, path in shipped_specs().items() if path.parent.name == "studies"]
 
 
-@pytest.fixture
-def compiled(tmp_path):
-    def compile_text(text):
-        (tmp_path / "a.spec").write_text(text)
-        return recognizer.compile(tmp_path / "a.spec")
-
-    return compile_text
-
-
 def test_a_search_after_the_last_decision_cannot_garble_its_words(compiled, tmp_path):
     late = compiled(f"{NEAR_MISS}pipeline first_pass, decision, {SECOND_SEARCH}")
     assert "'segment_search' plays no part" in late.warnings[-1]
