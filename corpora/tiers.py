@@ -1,5 +1,6 @@
 """Tiers of labelled intervals: read and written as Praat TextGrids, and written as CTM."""
 
+import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 
 from corpora.audio import Seconds
 from corpora.errors import CorpusError
-from corpora.text_files import read_text
+from corpora.textgrids import parse_textgrid
 
 
 class Interval(NamedTuple):
@@ -27,67 +28,33 @@ _WORD_TIER_NAMES = (
     *("transcript(ion)?", "text", "utterances?", "sentences?"),
 )
 _PHONE_TIER_NAMES = ("phones?", "phonemes?", "phonetic", "phn", "mau", "segments?")
+_OTHER_TIER_NAMES = (
+    *("notes?", "comments?", "remarks?", "misc", "mismatches", "noises?", "events?", "silences?"),
+    *("syllables?", "syll?", "tones?", "breaks?", "stress", "accents?", "prosody", "vowels?"),
+    *("gloss(es)?", "translations?", "pos", "morph(eme)?s?", "lemmas?", "ipa", "kan(-mau)?"),
+)
 _PAUSE_MARKS = frozenset({"sil", "sp", "<sil>", "<eps>", "<p:>"})  # as aligners write them
 _SHORTEST_TEXTGRID: Seconds = 0.001  # Praat refuses a duration of zero
-
-# Praat reads only quoted texts and free-standing numbers; the rest of a file is comment.
-_VALUE = re.compile(
-    r'![^\n]*|\[[^\]\n]*\]|("(?:[^"]|"")*+"|(?<![^\s=])[-+]?\.?\d[\d.]*(?:[eE][-+]?\d+)?(?!\S))'
-)
 
 
 def read_textgrid(path: str | os.PathLike[str]) -> dict[str, list[Interval]]:
     """The interval tiers by name, without empty intervals. A repeated name gets _2, _3..."""
     tiers: dict[str, list[Interval]] = {}
-    for tier in _parsed_tiers(Path(path)):
-        if tier["class"] != "IntervalTier":
+    for tier in parse_textgrid(Path(path)):
+        if tier.kind != "IntervalTier":
             continue
-        name, copy = tier["name"], 1
+        name, copy = tier.name, 1
         while name in tiers:
             copy += 1
-            name = f"{tier['name']}_{copy}"
-        tiers[name] = [_interval(entry, name, path) for entry in tier["entries"] if entry[2]]
+            name = f"{tier.name}_{copy}"
+        tiers[name] = [_interval(entry, name, path) for entry in tier.entries if entry[2]]
     return tiers
 
 
-def _parsed_tiers(path: Path) -> list[dict[str, Any]]:
-    from praatio.utilities.textgrid_io import parseTextgridStr
-
-    text = read_text(path)
-    values = [value for value in _VALUE.findall(text) if value]
-    if len(values) < 2 or values[1].casefold() != '"textgrid"':
-        raise CorpusError(f"{path}: not a TextGrid in Praat's long or short text format")
-    if len(values) == 4 and "<absent>" in text:
-        return []
-    # praatio needs Praat's exact layout, and in the long form it drops the sign of a time.
-    short = "\n".join(['"ooTextFile short"', '"TextGrid"', "", *values[2:], ""])
-    try:
-        tiers = parseTextgridStr(short, includeEmptyIntervals=True)["tiers"]
-        if _matches_declared_sizes(tiers, values):
-            return tiers
-    except (ValueError, IndexError):
-        pass
-    raise CorpusError(
-        f"{path}: the TextGrid is damaged or truncated: "
-        "its tiers and intervals are not those that it declares"
-    )
-
-
-def _matches_declared_sizes(tiers: list[dict[str, Any]], values: list[str]) -> bool:
-    header_size = 5  # values in the file's header, and in a tier's; each ends with a count
-    position = header_size
-    for tier in tiers:
-        position += header_size
-        if int(values[position - 1]) != len(tier["entries"]):
-            return False
-        position += sum(map(len, tier["entries"]))
-    return position == len(values) and int(values[header_size - 1]) == len(tiers)
-
-
-def _interval(entry: tuple[str, str, str], tier: str, path: object) -> Interval:
+def _interval(entry: tuple[Any, ...], tier: str, path: object) -> Interval:
     start, end, label = entry
     try:
-        if float(start) <= float(end):
+        if -math.inf < float(start) <= float(end) < math.inf:
             return Interval(float(start), float(end), label)
     except ValueError:
         pass
@@ -95,25 +62,54 @@ def _interval(entry: tuple[str, str, str], tier: str, path: object) -> Interval:
 
 
 def phone_tier(tiers: Tiers) -> Sequence[Interval] | None:
-    """The intervals of the tier that is named for phones, if there is one."""
-    return _named(tiers, _PHONE_TIER_NAMES)
+    """The intervals of the tiers that are named for phones, if there are any."""
+    return _merged(_named(tiers, _PHONE_TIER_NAMES))
 
 
 def word_tier(tiers: Tiers) -> Sequence[Interval] | None:
-    """The tier named for words or a transcript, or else the only one, unless it is of phones."""
-    words = _named(tiers, _WORD_TIER_NAMES)
-    if words is None and len(tiers) == 1 and phone_tier(tiers) is None:
-        return next(iter(tiers.values()))
-    return words
+    """What all the speakers say, in order of time, if any tier holds that."""
+    return _merged(speaker_tiers(tiers))
 
 
-def _named(tiers: Tiers, patterns: Sequence[str]) -> Sequence[Interval] | None:
+def speaker_tiers(tiers: Tiers) -> dict[str, Sequence[Interval]]:
+    """What each speaker says, by name. The name is empty if the tiers give none.
+
+    These are the tiers named for words or a transcript. With none such, each tier is a speaker's,
+    unless it is named for some other annotation.
+    """
+    if named := _named(tiers, _WORD_TIER_NAMES):
+        return named
+    if phone_tier(tiers) is not None:
+        return {}
+    if len(tiers) == 1:
+        return {"": next(iter(tiers.values()))}
+    other = re.compile(rf"(.*[\W_])?({'|'.join(_OTHER_TIER_NAMES)})([\W_].*)?")
+    speakers = {name: tier for name, tier in tiers.items() if not other.fullmatch(name.casefold())}
+    # Tiers with the very same times are layers of one speaker's speech, such as a translation.
+    timings = [tuple(each[:2] for each in tier) for tier in speakers.values() if tier]
+    return speakers if len(set(timings)) == len(timings) else {}
+
+
+def tier_name(speaker: str, kind: str) -> str:
+    """The name of a speaker's tier, as in `Ann - words`."""
+    return f"{speaker} - {kind}" if speaker else kind
+
+
+def _named(tiers: Tiers, patterns: Sequence[str]) -> dict[str, Sequence[Interval]]:
+    """By speaker, the tiers that are named by the first pattern that names any."""
     for pattern in patterns:
-        # A file with several speakers has a tier for each, as in "Ann - words".
-        names = [name for name in tiers if re.fullmatch(f"(.* - )?{pattern}", name.casefold())]
-        if names:
-            return sorted((each for name in names for each in tiers[name]), key=lambda i: i.start)
-    return None
+        matches = (re.fullmatch(f"(?:(.*) - )?(?:{pattern})", name, re.I) for name in tiers)
+        speakers: dict[str, Sequence[Interval]] = {}
+        for found in filter(None, matches):
+            speakers[found[1] or ""] = [*speakers.get(found[1] or "", ()), *tiers[found[0]]]
+        if speakers:
+            return speakers
+    return {}
+
+
+def _merged(tiers: Tiers) -> Sequence[Interval] | None:
+    intervals = (each for tier in tiers.values() for each in tier)
+    return sorted(intervals, key=lambda each: each.start) if tiers else None
 
 
 def spoken_text(labels: Iterable[str]) -> str:

@@ -8,22 +8,34 @@ _PLAIN_FORMS = str.maketrans(
     | dict.fromkeys("\u2010\u2011\u2212", "-")
     | dict.fromkeys("\u00ad\u200b\u2060\ufeff")  # invisible
 )
-_ANNOTATION = re.compile(r"\[[^\[\]]*\]|<[^<>]*>")  # [noise], <unk>
+_TAG = re.compile(r"(\[[^\[\]]*\]|<[^<>]*>)")  # [noise], <unk>
+_UNSPOKEN = re.compile(
+    r"\b(?:speaker|spk)[ _-]?(?:\d+|[a-z]) ?:(?!\d)"  # SPEAKER 1:
+    r"|>>+"  # in captions, a new speaker
+    r"|[\u2669-\u266c\U0001f3b5\U0001f3b6]\ufe0f?",  # and musical notes
+    re.IGNORECASE,
+)
+_WHOLE_AND_FRACTION = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")  # or 1½ would become 11/2
 _SPOKEN_MARKS = "%&#@"
 
 
 def split_words(text: str) -> list[str]:
-    """The words as spelt, without annotations or the punctuation around them.
+    """The words as spelt, without tags, numbered speakers' labels or the punctuation around them.
 
     A mark inside a word is part of it: `I'd`, `e-bike`, `B.12`, `7:30`.
     """
-    text = unicodedata.normalize("NFKC", text.translate(_PLAIN_FORMS))
-    padded = f" {_ANNOTATION.sub(' ', text)} "
+    padded = f" {_UNSPOKEN.sub(' ', ' '.join(split_at_tags(text)[::2]))} "
     kept = (
         character if _is_spelling(before, character, after) else " "
         for before, character, after in zip(padded, padded[1:], padded[2:], strict=False)
     )
     return "".join(kept).split()
+
+
+def split_at_tags(text: str) -> list[str]:
+    """The text before the first tag, such as `<unk>`, and then each tag and the text after it."""
+    text = _WHOLE_AND_FRACTION.sub(" ", text.translate(_PLAIN_FORMS))
+    return _TAG.split(unicodedata.normalize("NFKC", text).replace("\u2044", "/"))
 
 
 def normalise(text: str) -> str:

@@ -1,10 +1,20 @@
+import contextlib
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from praatio import textgrid
 
 from corpora.errors import CorpusError
-from corpora.tiers import Interval, format_ctm, format_textgrid, read_textgrid
+from corpora.tiers import (
+    Interval,
+    format_ctm,
+    format_textgrid,
+    read_textgrid,
+    speaker_tiers,
+    word_tier,
+)
 
 TIERS = {
     "words": [Interval(0.00005, 0.5, 'say "Zoë"'), Interval(0.75, 1, "item [1]: 2 ! x")],
@@ -71,3 +81,64 @@ def test_ctm_fields_hold_no_spaces():
     assert format_ctm("take 1", words) == (
         "take_1 1 0.310 0.210 living_room 0.900\ntake_1 1 1.000 1.000 on\n"
     )
+
+
+@pytest.fixture
+def binary(tmp_path):
+    """A TextGrid as Praat itself saves it in binary, with a tier of points in the middle."""
+    call = pytest.importorskip("parselmouth").praat.call
+    grid = call("Create TextGrid", 0, 2, "wörds tones phones", "tones")
+    call(grid, "Insert boundary", 1, 0.5)
+    call(grid, "Set interval text", 1, 1, "ʃi 𝄞 x")
+    call(grid, "Set interval text", 1, 2, 'said "no" ')
+    call(grid, "Insert point", 2, 0.3, "H*")
+    grid.save_as_binary_file(str(tmp_path / "a.TextGrid"))
+    return tmp_path / "a.TextGrid"
+
+
+def test_the_binary_form(binary):
+    words = [Interval(0, 0.5, "ʃi 𝄞 x"), Interval(0.5, 2, 'said "no"')]
+    assert read_textgrid(binary) == {"wörds": words, "phones": []}
+
+
+def test_a_damaged_binary_file_gives_a_message(binary):
+    whole, chance = binary.read_bytes(), random.Random(0)
+    for size in range(len(whole)):
+        binary.write_bytes(whole[:size])
+        with pytest.raises(CorpusError, match=r"a\.TextGrid"):
+            read_textgrid(binary)
+    for _ in range(300):
+        damaged = bytearray(whole)
+        damaged[chance.randrange(12, len(whole))] = chance.choice([0, 0x7F, 0xD8, 0xFF])
+        binary.write_bytes(damaged)
+        with contextlib.suppress(CorpusError):
+            assert all(each.start <= each.end for each in word_tier(read_textgrid(binary)) or ())
+
+
+def test_another_binary_file_of_praat_is_named(tmp_path):
+    (tmp_path / "a.TextGrid").write_bytes(b"ooBinaryFile\x07Pitch 1")
+    with pytest.raises(CorpusError, match="binary file of a 'Pitch 1'"):
+        read_textgrid(tmp_path / "a.TextGrid")
+
+
+FIRST, SECOND = [Interval(0, 1, "one two")], [Interval(0.8, 2, "three")]
+
+
+@pytest.mark.parametrize(
+    ("tiers", "speakers"),
+    [
+        ({"bob": SECOND, "ann": FIRST}, {"ann": FIRST, "bob": SECOND}),
+        ({"ann": FIRST, "ann notes": SECOND}, {"ann": FIRST}),
+        ({"Ann - words": FIRST, "Bob - Words": SECOND, "x": FIRST}, {"Ann": FIRST, "Bob": SECOND}),
+        ({"utterance": FIRST, "x": SECOND}, {"": FIRST}),
+        ({"Mary": FIRST}, {"": FIRST}),
+        ({"english": FIRST, "french": [Interval(0, 1, "un deux")]}, {}),
+        ({"phones": FIRST, "x": SECOND}, {}),
+    ],
+)
+def test_which_tiers_are_speakers(tiers, speakers):
+    assert speaker_tiers(tiers) == speakers
+
+
+def test_speakers_are_merged_in_order_of_time():
+    assert word_tier({"bob": SECOND, "ann": FIRST}) == FIRST + SECOND

@@ -12,6 +12,9 @@ from corpora.transcripts import comparable_words, normalise, split_words
         ("[noise] -5 <unk> 1,000 50% C++", "-5 1,000 50% C++"),
         ("नमस्ते!\u00a0x", "नमस्ते x"),
         (" ?! ", ""),
+        ("SPEAKER 1: ♪ la ♫ Speaker_02: yes >> no", "la yes no"),
+        ("the speaker: a speaker 1:30", "the speaker a speaker 1:30"),
+        ("1½ cups, ⅔", "1 1/2 cups 2/3"),
     ],
 )
 def test_words_keep_their_spelling(text, words):
