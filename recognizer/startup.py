@@ -27,6 +27,12 @@ def start_engine() -> None:
 @cache
 def announce_kernel_builds() -> None:
     """Say so on stderr, once, if numba has to compile anything."""
+    from compilers.jit import before_compiling
+
+    before_compiling(_listen_for_builds)
+
+
+def _listen_for_builds() -> None:
     from numba.core import event
 
     class Notice(event.Listener):

@@ -6,9 +6,10 @@ import numpy as np
 
 from recognizer.decoders import tokens, viterbi
 from recognizer.decoders.diphone_graph import DiphoneGraph
-from recognizer.decoders.tokens import NO_TOKEN, ORIGIN, Beams
+from recognizer.decoders.tokens import LOGGED, NO_TOKEN, ORIGIN, TOKEN, Beams
 
 _MOST_ALIGNING = 500  # active arcs, of the few that one sentence has
+_USUAL_TRAIL = 256  # tokens on a path
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,9 @@ class FrameSearch:
                 viterbi.advance(self.graph, self._beams, self._frontier, self.log, costs) :
             ]
             if len(costs):
-                self.log = tokens.with_room(self.log, self._frontier.nodes, len(self.log))
+                logged = self.log[: self._frontier.nodes.counts[LOGGED]]
+                self.log = np.empty(2 * (len(logged) + len(self.log)), TOKEN)
+                self.log[: len(logged)] = logged
 
     @property
     def costs(self) -> np.ndarray:
@@ -89,29 +92,35 @@ class FrameSearch:
         return None if last is None else self._path_to(last, self.log[last]["cost"])
 
     def _path_to(self, token: int, cost: float) -> PartialPath:
-        trail, backpointers = [], self.log["backpointer"]
-        while token != ORIGIN:
-            trail.append(token)
-            token = backpointers[token]
-        steps = self.log[trail[::-1]]
-        arcs, epsilons = steps[steps["via"] >= 0], steps[steps["via"] < 0]
-        words = self.graph.epsilon_word[~epsilons["via"]]
-        return PartialPath(float(cost), arcs["via"], arcs["frame"], words[words >= 0])
+        via, frame = self._steps_to(token)
+        is_arc = via >= 0
+        words = self.graph.epsilon_word[~via[~is_arc]]
+        return PartialPath(float(cost), via[is_arc], frame[is_arc], words[words >= 0])
+
+    def _steps_to(self, token: int) -> tuple[np.ndarray, np.ndarray]:
+        """The `via` and `frame` of each token on the path to `token`."""
+        trail = np.empty(_USUAL_TRAIL, np.intp)
+        while (length := viterbi.follow_backpointers(self.log, int(token), trail)) > len(trail):
+            trail = np.empty(length, np.intp)
+        trail = trail[len(trail) - length :]
+        return self.log["via"][trail], self.log["frame"][trail]
 
     def best_path(self) -> StatePath | None:
         """The best whole sentence, aligned to HMM states, if the beam holds one."""
         if (last := self.final_token) is None:
             return None
-        steps = viterbi.trace_back(self.log, self.graph.units, self.costs, last)
-        is_arc = steps[:, 0] >= 0
-        arcs, state_start = steps[is_arc, 0], steps[is_arc, 1:]
+        via, frame = self._steps_to(last)
+        is_arc = via >= 0
+        units = self.graph.units[via[is_arc]]
+        state_start = np.empty_like(units)
+        viterbi.split_arcs(self.costs, units, frame[is_arc], state_start)
         lengths = np.diff(state_start.ravel(), append=self.log[last]["frame"])
-        words = self.graph.epsilon_word[~steps[~is_arc, 0]]
+        words = self.graph.epsilon_word[~via[~is_arc]]
         return StatePath(
             cost=float(self.log[last]["cost"]),
-            arcs=arcs,
+            arcs=via[is_arc],
             state_start=state_start,
-            frame_unit=np.repeat(self.graph.units[arcs].ravel(), lengths),
+            frame_unit=np.repeat(units.ravel(), lengths),
             words=words[words >= 0],
             word_end=np.cumsum(is_arc)[~is_arc][words >= 0],
         )

@@ -79,7 +79,7 @@ def with_room(log: np.ndarray, nodes: BestTokens, tokens: int) -> np.ndarray:
     return longer
 
 
-@kernel
+@kernel(standalone=True)
 def follow_epsilons(
     graph: DiphoneGraph, nodes: BestTokens, log: np.ndarray, cutoff: float, lattice_beam: float
 ) -> None:
@@ -102,7 +102,7 @@ def follow_epsilons(
         depth += 1
 
 
-@kernel
+@kernel(standalone=True)
 def add_token(
     nodes: BestTokens, log: np.ndarray, node: int, cost: float, via: int, backpointer: int
 ) -> None:
@@ -116,7 +116,6 @@ def add_token(
     else:
         leader = log[sibling]
         sibling, leader.sibling = leader.sibling, index
-    # With the arrays' last uses after the branches, numba can drop its reference counting.
     token = log[index]
     token.cost, token.via, token.backpointer, token.sibling = cost, via, backpointer, sibling
     token.frame = nodes.counts[FRAMES]

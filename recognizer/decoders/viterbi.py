@@ -30,7 +30,7 @@ class Frontier(NamedTuple):
     nodes: BestTokens
 
 
-@kernel
+@kernel(standalone=True)
 def advance(
     graph: DiphoneGraph, beams: Beams, frontier: Frontier, log: np.ndarray, costs: np.ndarray
 ) -> int:
@@ -49,7 +49,7 @@ def advance(
     return len(costs)
 
 
-@kernel
+@kernel(standalone=True)
 def _step_within_arcs(graph: DiphoneGraph, frontier: Frontier, unit_cost: np.ndarray) -> float:
     cost, token, units = frontier.state_cost, frontier.state_token, graph.units
     best = np.inf
@@ -65,7 +65,7 @@ def _step_within_arcs(graph: DiphoneGraph, frontier: Frontier, unit_cost: np.nda
     return best
 
 
-@kernel
+@kernel(standalone=True)
 def _enter_arcs(
     graph: DiphoneGraph, frontier: Frontier, unit_cost: np.ndarray, best: float, beam: float
 ) -> float:
@@ -89,7 +89,7 @@ def _enter_arcs(
     return best
 
 
-@kernel
+@kernel(standalone=True)
 def _prune(frontier: Frontier, best: float, beam: float, most_active: int) -> float:
     """Drop arcs outside the beam, narrowing it until few enough are left. Return the cutoff."""
     cost, active = frontier.state_cost, frontier.active
@@ -108,7 +108,7 @@ def _prune(frontier: Frontier, best: float, beam: float, most_active: int) -> fl
         beam = 0.85 * min(beam, 1e6)
 
 
-@kernel
+@kernel(standalone=True)
 def _leave_arcs(
     graph: DiphoneGraph, frontier: Frontier, log: np.ndarray, cutoff: float, lattice_beam: float
 ) -> None:
@@ -119,7 +119,7 @@ def _leave_arcs(
             add_token(nodes, log, node, cost, arc, frontier.state_token[arc, MIDDLE])
 
 
-@kernel
+@kernel(standalone=True)
 def split_arc(
     costs: np.ndarray, units: np.ndarray, first: int, stop: int
 ) -> tuple[int, int, float, float]:
@@ -141,19 +141,28 @@ def split_arc(
     return best[0], best[1], best[2], middle
 
 
-@kernel
-def trace_back(log: np.ndarray, units: np.ndarray, costs: np.ndarray, last: int) -> np.ndarray:
-    """The path to token `last`, a row a step: via, and where its three states begin."""
-    length, index = 0, last
-    while index != ORIGIN:
-        length, index = length + 1, log[index].backpointer
-    steps = np.empty((length, 4), np.int32)
-    for row in range(length - 1, -1, -1):
-        token = log[last]
-        first = head = middle = log[token.backpointer].frame
-        if token.via >= 0:
-            head, middle, _, _ = split_arc(costs, units[token.via], first, token.frame)
-        steps[row, 0], steps[row, 1 + TAIL] = token.via, first
-        steps[row, 1 + HEAD], steps[row, 1 + MIDDLE] = head, middle
-        last = token.backpointer
-    return steps
+@kernel(standalone=True)
+def follow_backpointers(log: np.ndarray, last: int, trail: np.ndarray) -> int:
+    """How many tokens lie on the path to `last`. As many as fit go into the end of `trail`."""
+    length = 0
+    while last != ORIGIN:
+        length += 1
+        if length <= len(trail):
+            trail[len(trail) - length] = last
+        last = log[last].backpointer
+    return length
+
+
+@kernel(standalone=True)
+def split_arcs(
+    costs: np.ndarray, units: np.ndarray, ends: np.ndarray, state_start: np.ndarray
+) -> None:
+    """Fill `state_start` (arcs, state) for a path's arcs, given their units and where each ends."""
+    for arc in range(len(ends)):
+        first = ends[arc - 1] if arc else 0
+        head, middle, _, _ = split_arc(costs, units[arc], first, ends[arc])
+        state_start[arc, TAIL], state_start[arc, HEAD], state_start[arc, MIDDLE] = (
+            first,
+            head,
+            middle,
+        )

@@ -3,6 +3,9 @@
 Measuring against a decaying peak makes the input independent of the recording level and needs
 little or no look-ahead, so it can stream. While the peak rises, every frame is equally loud against
 it, so a last column may say how fast it rose.
+
+Training distorts the signal between the steps, so `FrontEnd` has each of them in numpy. Recognition
+goes through `FeatureStream`, and so through the same steps as kernels, in `mel_kernels`.
 """
 
 from functools import cached_property
@@ -11,9 +14,14 @@ import numpy as np
 from msgspec import Struct
 from numpy.lib.stride_tricks import sliding_window_view
 
-_SMALLEST_LEVEL = 1e-20  # keeps digital silence finite
-FLOOR = -1.0  # the value of a band with no energy; one at the peak level is 1
-_RISE_DB, _STEEPEST_RISE = 3.0, 3.0  # a rise is asinh(dB / _RISE_DB), up to that
+from recognizer.features import mel_kernels
+from recognizer.features.mel_kernels import RISE_DB, SMALLEST_LEVEL, STEEPEST_RISE
+
+FLOOR = mel_kernels.FLOOR  # the value of a band with no energy; one at the peak level is 1
+_BLOCK = 128  # frames at a time, which keeps the spectra in the processor's cache
+_FFT_LANES = (
+    4  # numpy transforms this many frames at once, and any that are left over by other code
+)
 
 
 class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -53,7 +61,11 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_
         return self.warped_filters(1.0)
 
     @cached_property
-    def _taper(self) -> np.ndarray:
+    def filter_bank(self) -> mel_kernels.FilterBank:
+        return mel_kernels.FilterBank.of(self.filters)
+
+    @cached_property
+    def taper(self) -> np.ndarray:
         return np.hanning(self.window + 2)[1:-1].astype(np.float32)
 
     def warped_filters(self, warp: float) -> np.ndarray:
@@ -77,7 +89,7 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_
     def power_spectra(self, windows: np.ndarray) -> np.ndarray:
         frames = np.zeros((len(windows), self.fft_size), np.float32)
         np.subtract(windows, windows.mean(axis=1, keepdims=True), out=frames[:, : self.window])
-        frames[:, : self.window] *= self._taper
+        frames[:, : self.window] *= self.taper
         spectra = np.fft.rfft(frames, norm="ortho")
         return spectra.real**2 + spectra.imag**2
 
@@ -88,7 +100,7 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_
 
     def peaks(self, energies: np.ndarray, before: float = -np.inf) -> np.ndarray:
         """The peak level at each frame, in dB. `before` is that of the frame before the first."""
-        level = 10 * np.log10(energies.sum(axis=1, dtype=np.float64) + _SMALLEST_LEVEL)
+        level = 10 * np.log10(energies.sum(axis=1, dtype=np.float64) + SMALLEST_LEVEL)
         ahead = np.pad(level, (0, self.peak_lookahead), mode="edge")
         level = sliding_window_view(ahead, self.peak_lookahead + 1).max(axis=1)
         level[0] = max(level[0], before - self.peak_decay_db * self.frame_seconds)
@@ -107,26 +119,24 @@ class FrontEnd(Struct, frozen=True, dict=True, forbid_unknown_fields=True, omit_
         if not self.peak_rise:
             return bands
         rise = np.diff(peaks, prepend=before if np.isfinite(before) else peaks[0]).clip(min=0)
-        column = FLOOR + np.minimum(np.arcsinh(rise / _RISE_DB), _STEEPEST_RISE)
+        column = FLOOR + np.minimum(np.arcsinh(rise / RISE_DB), STEEPEST_RISE)
         return np.hstack([bands, column[:, None]], dtype=np.float32)
 
-    def energies(self, samples: np.ndarray, frames: slice = slice(None)) -> np.ndarray:
+    def energies(self, samples: np.ndarray) -> np.ndarray:
         """(frames, bands). Frame t is centred on the step that begins at sample t * step."""
         windows = self.windows(samples)[self.step // 2 :: self.step][: len(samples) // self.step]
-        windows = windows[frames]
-        # Blocks keep the spectra in the processor's cache.
-        blocks = (windows[first : first + 128] for first in range(0, len(windows), 128))
+        blocks = (windows[first : first + _BLOCK] for first in range(0, len(windows), _BLOCK))
         return np.concatenate([self.power_spectra(block) @ self.filters for block in blocks])
 
     def features(self, samples: np.ndarray) -> np.ndarray:
-        if len(samples) < self.step:
-            return np.empty((0, self.columns), np.float32)
-        return self.normalized(self.energies(samples))
+        """The network's input for a whole utterance."""
+        return FeatureStream(self).push(samples, is_last=True)
 
 
 class FeatureStream:
-    """`FrontEnd.features` of samples that come in parts. Arrays are replaced and never changed, so
-    a shallow copy can go its own way.
+    """The features of samples that come in parts. None depends on where the parts were cut.
+
+    Arrays are replaced and never changed, so a shallow copy can go its own way.
     """
 
     def __init__(self, front_end: FrontEnd) -> None:
@@ -135,37 +145,52 @@ class FeatureStream:
         self._measured = 0  # how many frames of `_samples` are done, and kept only as context
         self._energies = np.empty((0, front_end.bands), np.float32)  # waiting for the look-ahead
         self._peak = -np.inf
-        self._headroom: float | None = None
+        self._headroom = np.inf
 
     def inherit_peak(self, earlier: "FeatureStream", headroom: float) -> None:
         """Start from the peak of `earlier`, but at most `headroom` dB above this one's own."""
-        self._peak, self._headroom = earlier._peak, headroom
+        self._peak, self._headroom = earlier._peak, float(headroom)
 
     def push(self, samples: np.ndarray, is_last: bool = False) -> np.ndarray:
         """The features of the frames that no later sample can change."""
-        energies = np.concatenate([self._energies, self._measure(samples, is_last)])
-        ready = max(0, len(energies) - (0 if is_last else self._front_end.peak_lookahead))
+        front, energies = self._front_end, self._measure(samples, is_last)
+        ready = max(0, len(energies) - (0 if is_last else front.peak_lookahead))
         self._energies = energies[ready:]
-        if not ready:
-            return np.empty((0, self._front_end.columns), np.float32)
-        if self._headroom is not None:
-            self._peak = min(self._peak, self._front_end.peaks(energies)[0] + self._headroom)
-            self._headroom = None
-        peaks = self._front_end.peaks(energies, self._peak)[:ready]
-        before, self._peak = self._peak, peaks[-1]
-        bands = self._front_end.relative(energies[:ready], peaks)
-        return self._front_end.with_rise(bands, peaks, before)
+        features = np.empty((ready, front.columns), np.float32)
+        if ready:
+            decay = front.peak_decay_db * front.frame_seconds
+            self._peak = mel_kernels.normalize(
+                energies,
+                front.peak_lookahead,
+                self._peak,
+                self._headroom,
+                decay,
+                float(front.range_db),
+                features,
+            )
+            self._headroom = np.inf
+        return features
 
     def _measure(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
-        step, window = self._front_end.step, self._front_end.window
-        self._samples = held = np.concatenate([self._samples, samples])
+        """The energies that were waiting, and those of the frames that `samples` complete."""
+        front, step, window = self._front_end, self._front_end.step, self._front_end.window
+        self._samples = held = np.concatenate([self._samples, samples], dtype=np.float32)
         overhang = 0 if is_last else max(0, window // 2 - step // 2 + 1)
         first, stop = self._measured, (len(held) - overhang) // step
         if stop <= first:
-            return self._energies[:0]
+            return self._energies
         self._measured = min(stop, window // step + 1)
         self._samples = held[(stop - self._measured) * step :]
-        return self._front_end.energies(held, slice(first, stop))
+        energies = [self._energies]
+        for start in range(first, stop, _BLOCK):
+            count = min(_BLOCK, stop - start)
+            frames = np.zeros((count + -count % _FFT_LANES, front.fft_size), np.float32)
+            offset = start * step + step // 2 - window // 2
+            mel_kernels.cut_frames(held, offset, step, front.taper, frames[:count])
+            spectra = np.fft.rfft(frames, norm="ortho").view(np.float32)
+            energies.append(np.empty((count, front.bands), np.float32))
+            mel_kernels.band_energies(spectra, front.filter_bank, energies[-1])
+        return np.concatenate(energies)
 
 
 def _mel(hertz: float | np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ class LatticePath(NamedTuple):
     edges: tuple[int, ...]  # with them
 
 
-@kernel
+@kernel(standalone=True)
 def relax(source: np.ndarray, target: np.ndarray, cost: np.ndarray, best: np.ndarray) -> None:
     """Lower the nodes' `best` costs along each edge in turn. The edges are in topological order."""
     for edge in range(len(source)):

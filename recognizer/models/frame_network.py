@@ -1,11 +1,15 @@
-"""The acoustic model: a factorized time-delay network (TDNN-F) over tied HMM states, in numpy.
+"""The acoustic model: a factorized time-delay network (TDNN-F) over tied HMM states.
 
 It steps once every `stride` frames and scores that many frames in a step. Each block sees the past
 through a narrow bottleneck, as a leaky average, and a few blocks also see one step ahead. To look
 ahead is to answer a step late, so every layer is causal and the output is simply delayed. Batch
 normalisation is folded into the weights.
+
+`FrameNetwork.hidden` and `output` say what it computes, in floats, and serve training. Recognition
+goes through `ScoreStream`, and so through the kernels of `tdnn`.
 """
 
+import operator
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import NamedTuple
@@ -14,10 +18,13 @@ import msgspec
 import numpy as np
 
 from compilers.archive import Table
+from compilers.graphs import row_offsets
 from compilers.jit import kernel
 from recognizer.decoders.diphone_graph import HEAD, MIDDLE, TAIL, UnitInventory
 from recognizer.features.log_mel import FLOOR, FrontEnd
-from recognizer.models.tables import checked_fields
+from recognizer.models import tdnn
+from recognizer.models.posteriors import pool_posteriors
+from recognizer.models.tables import check_shapes, checked_fields, require_possible
 
 KIND = "frame network"
 _SOFTENING = 0.7
@@ -89,6 +96,7 @@ class FrameNetwork:
         self.inventory = UnitInventory(self.arrays["units"], silence)
         forgetful = np.zeros((description.shape.blocks, description.shape.bottleneck), np.float32)
         self.retention = self.arrays.get("retention", forgetful)
+        self._packed: tuple[list[np.ndarray], tdnn.Tdnn] | None = None
 
     @classmethod
     def from_table(cls, table: Table) -> "FrameNetwork":
@@ -108,6 +116,18 @@ class FrameNetwork:
     def scores(self, features: np.ndarray) -> FrameScores:
         """The scores of a whole utterance."""
         return ScoreStream(self).push(features, is_last=True)
+
+    def packed(self) -> tdnn.Tdnn:
+        """The network as its kernels take it. Training may replace an array, but not edit one."""
+        arrays, shape = list(self.arrays.values()), self.description.shape
+        if self._packed is None or not all(map(operator.is_, arrays, self._packed[0])):
+            looks_ahead = [block not in shape.causal for block in range(shape.blocks)]
+            weights, scale = (
+                self.arrays | {"retention": self.retention},
+                self.description.acoustic_scale,
+            )
+            self._packed = arrays, tdnn.pack(weights, looks_ahead, shape.bypass, scale)
+        return self._packed[1]
 
     def hidden(
         self,
@@ -154,19 +174,22 @@ class FrameNetwork:
 
     def phone_posteriors(self, costs: np.ndarray) -> np.ndarray:
         """(frames, phones), from the units' `costs`. They are softened, so that none saturates."""
-        scale = np.float32(_SOFTENING / self.description.acoustic_scale)
-        likelihoods = (
-            np.exp(scale * (costs.min(axis=1, keepdims=True) - costs)) @ self._phone_of_unit
+        posteriors = np.empty((len(costs), len(self.description.phones)), np.float32)
+        scale = _SOFTENING / self.description.acoustic_scale
+        pool_posteriors(
+            costs, scale, *self._units_of_phones, np.empty(costs.shape[1], "f4"), posteriors
         )
-        return likelihoods / (likelihoods.sum(axis=1, keepdims=True) + 1e-30)
+        return posteriors
 
     @cached_property
-    def _phone_of_unit(self) -> np.ndarray:
+    def _units_of_phones(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each phone's units begin in a list of them all, and that list."""
         units, phones = self.inventory.units, np.arange(len(self.description.phones))
-        belongs = np.zeros((len(self.arrays["unit_bias"]), len(phones)), np.float32)
-        belongs[units[:, :, TAIL], phones[:, None]] = 1  # a tail is that of the phone before
-        belongs[units[:, :, HEAD], phones] = belongs[units[:, :, MIDDLE], phones] = 1
-        return belongs
+        belongs = np.zeros((len(phones), len(self.arrays["unit_bias"])), bool)
+        belongs[phones[:, None], units[:, :, TAIL]] = True  # a tail is that of the phone before
+        belongs[phones, units[:, :, HEAD]] = belongs[phones, units[:, :, MIDDLE]] = True
+        phone, unit = np.nonzero(belongs)
+        return row_offsets(phone, len(phones)).astype(np.uint32), unit.astype(np.uint32)
 
     def _remembered(self, values: np.ndarray, carried: Carried, block: int) -> np.ndarray:
         retention, layer = self.retention[block], ("memory", block)
@@ -177,31 +200,36 @@ class FrameNetwork:
 
 
 class ScoreStream:
-    """Scores features that come in parts, each frame once. A shallow copy can go its own way."""
+    """Scores features that come in parts, each frame once. A shallow copy can go its own way.
+
+    No score depends, in any bit, on where the parts were cut.
+    """
 
     def __init__(self, network: FrameNetwork) -> None:
-        self._network, self._shape = network, network.description.shape
-        columns = network.description.front_end.columns
+        self._tdnn, self._shape = network.packed(), network.description.shape
+        stride, columns = self._shape.stride, network.description.front_end.columns
         # The layers take their first step to have lasted for ever, so it is one of silence.
-        self._waiting = np.full((self._shape.stride, columns), FLOOR, np.float32)
-        self._early = self._shape.stride + self._shape.lookahead  # outputs before the first frame's
-        self._carried: Carried = {}
+        self._waiting = np.full(((tdnn.CONTEXT + 1) * stride, columns), FLOOR, np.float32)
+        self._early = stride + self._shape.lookahead  # outputs before the first frame's
+        self._history: np.ndarray | None = None
         self._unscored = 0
 
     def push(self, features: np.ndarray, is_last: bool = False) -> FrameScores:
         """The scores of the frames that no later feature can change."""
-        stride, waiting = self._shape.stride, np.concatenate([self._waiting, features])
+        stride, parts = self._shape.stride, [self._waiting, features]
         if is_last:
-            padding = self._shape.lookahead + -len(waiting) % stride
-            waiting = np.pad(waiting, ((0, padding), (0, 0)), constant_values=FLOOR)
-        whole = len(waiting) - len(waiting) % stride
-        self._waiting, self._carried = waiting[whole:], dict(self._carried)
+            padding = self._shape.lookahead + -(len(self._waiting) + len(features)) % stride
+            parts.append(np.full((padding, features.shape[1]), FLOOR))
+        waiting = np.concatenate(parts, dtype=np.float32)
+        steps = len(waiting) // stride - tdnn.CONTEXT
+        costs, hidden, self._history = tdnn.run(self._tdnn, waiting, steps, self._history)
+        self._waiting = waiting[steps * stride :].copy()
         self._unscored += len(features)
-        delayed = self._network.hidden(waiting[:whole], self._carried)
-        hidden = delayed[self._early :][: self._unscored]
-        self._early = max(0, self._early - len(delayed))
-        self._unscored -= len(hidden)
-        return FrameScores(self._network.output(hidden), hidden)
+        wanted = slice(self._early, self._early + self._unscored)
+        scores = FrameScores(costs[wanted], hidden[wanted])
+        self._early = max(0, self._early - len(costs))
+        self._unscored -= len(scores.costs)
+        return scores
 
 
 @kernel
@@ -232,21 +260,18 @@ def _rectified(values: np.ndarray, bias: np.ndarray, active: list[np.ndarray] | 
 
 
 def _validate(description: Description, arrays: Mapping[str, np.ndarray]) -> None:
-    phones = len(description.phones)
+    phones, shape = len(description.phones), description.shape
     units = arrays["unit_bias"].size if "unit_bias" in arrays else 0
-    expected = description.shape.weight_shapes(description.front_end.columns, units) | {
+    expected = shape.weight_shapes(description.front_end.columns, units) | {
         "units": (phones, phones, 3),
         "unit_bias": (units,),
         "phone_bigram": (phones, phones),
     }
-    for name, shape in expected.items():
-        if name not in arrays or arrays[name].shape != shape or not np.isfinite(arrays[name]).all():
-            raise ValueError(f"its array '{name}' is not {shape} finite numbers")
-    if (
-        "retention" in arrays
-        and not 0 <= arrays["retention"].min() <= arrays["retention"].max() <= 1
-    ):
-        raise ValueError("its array 'retention' is not between 0 and 1")
+    check_shapes(arrays, expected)
+    if "retention" in arrays:
+        retention = arrays["retention"]
+        is_possible = retention.shape == (shape.blocks, shape.bottleneck)
+        require_possible(is_possible and 0 <= retention.min() <= retention.max() <= 1, "retention")
     if description.silence not in description.phones:
         raise ValueError(f"its silence, {description.silence}, is not one of its phones")
     if arrays["units"].min() < 0 or arrays["units"].max() >= units:

@@ -25,6 +25,12 @@ def checked_arrays(
     """The arrays that `shapes` names, as floats. Each must have its shape and finite values."""
     if not has_others and (others := arrays.keys() - shapes.keys()):
         raise ValueError(f"it has an unknown array '{min(others)}'")
+    check_shapes(arrays, shapes)
+    return [arrays[name].astype(float) for name in shapes]
+
+
+def check_shapes(arrays: Mapping[str, np.ndarray], shapes: Mapping[str, Shape]) -> None:
+    """Refuse any array that `shapes` names, unless it has its shape and finite values."""
     sizes: dict[str, int] = {}
     for name, shape in shapes.items():
         array = arrays.get(name, np.empty(0))
@@ -33,9 +39,10 @@ def checked_arrays(
             for size, found in zip(shape, array.shape, strict=False)
         )
         if not array.size or array.ndim != len(shape) or array.shape != wanted:
-            raise ValueError(f"its array '{name}' does not fit its labels and the stage's features")
+            raise ValueError(
+                f"its array '{name}' does not fit the rest of it or the stage's features"
+            )
         require_possible(np.isfinite(array).all(), name)
-    return [arrays[name].astype(float) for name in shapes]
 
 
 def require_possible(condition: object, name: str) -> None:

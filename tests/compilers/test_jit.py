@@ -29,7 +29,8 @@ def outer(x):
 
 def test_an_edit_to_a_callee_or_its_constant_rebuilds_the_caller(tmp_path):
     def result_and_cache_hits():
-        code = "from recognizer.outer import outer; print(outer(3), len(outer.stats.cache_hits))"
+        code = "from recognizer.outer import outer\n"
+        code += "print(outer(3), len(outer.dispatcher.stats.cache_hits))"
         environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
         command = [sys.executable, "-B", "-c", code]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()

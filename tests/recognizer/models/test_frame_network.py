@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from compilers.language.files import LIBRARY
-from recognizer.features.log_mel import FeatureStream
+from recognizer.features.log_mel import FLOOR, FeatureStream
 from recognizer.models.frame_network import FrameNetwork, ScoreStream, leaky_average
 from recognizer.programs import open_program
 
@@ -50,7 +50,43 @@ def test_chunks_of_any_size_give_the_scores_of_the_whole(network, samples, chunk
     features, scores = FeatureStream(network.description.front_end), ScoreStream(network)
     parts = [(samples[at : at + chunk], False) for at in range(0, len(samples), chunk)]
     found = [scores.push(features.push(*each), each[1]) for each in [*parts, (samples[:0], True)]]
-    assert np.abs(np.concatenate([it.costs for it in found]) - costs(network, samples)).max() < 1e-3
+    assert np.array_equal(np.concatenate([it.costs for it in found]), costs(network, samples))
+
+
+@pytest.mark.parametrize("spec", ["english", LIBRARY / "english" / "release-1.spec"])
+def test_the_kernels_give_the_features_and_scores_that_numpy_does(spec, samples):
+    network = network_of(spec)
+    front_end, shape = network.description.front_end, network.description.shape
+    features = front_end.features(samples)
+    assert features == pytest.approx(front_end.normalized(front_end.energies(samples)), abs=1e-5)
+    padded = np.pad(features, ((shape.stride, shape.lookahead), (0, 0)), constant_values=FLOOR)
+    hidden = network.hidden(padded)[shape.stride + shape.lookahead :]
+    scores = network.scores(features)
+    assert np.abs(scores.hidden - hidden).max() < 0.01
+    assert np.abs(scores.costs - network.output(hidden)).max() < 0.01
+
+
+@pytest.mark.parametrize("length", [160, 170, 399])
+def test_audio_shorter_than_a_window_is_mirrored_as_numpy_does_it(network, samples, length):
+    front_end, short = network.description.front_end, samples[:length]
+    expected = front_end.normalized(front_end.energies(short))
+    assert front_end.features(short) == pytest.approx(expected, abs=1e-5)
+
+
+def test_scores_follow_an_array_that_training_has_replaced(network, samples):
+    changed = FrameNetwork(network.description, network.arrays)
+    before = costs(changed, samples)
+    changed.arrays["unit_bias"] = changed.arrays["unit_bias"] - 10
+    assert costs(changed, samples) - before == pytest.approx(3, abs=1e-4)
+
+
+def test_phone_posteriors_are_a_softened_softmax_summed_by_phone(network, samples):
+    units, found = network.inventory.units, costs(network, samples)
+    likelihoods = np.exp(-found.astype(float) * 0.7 / network.description.acoustic_scale)
+    own = [np.union1d(units[n, :, 0], units[:, n, 1:]) for n in range(len(units))]
+    pooled = np.transpose([likelihoods[:, each].sum(axis=1) for each in own])
+    expected = pooled / pooled.sum(axis=1, keepdims=True)
+    assert network.phone_posteriors(found) == pytest.approx(expected, rel=1e-4, abs=1e-12)
 
 
 def test_it_keeps_within_its_budgets_of_arithmetic_and_size(network):
