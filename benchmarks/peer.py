@@ -5,6 +5,7 @@ As a script, for timing a whole process: peer.py FOLDER AUDIO...
 
 import json
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -64,6 +65,36 @@ class Peer:
         scaled = samples * (32767 / max(1, np.abs(samples).max()))
         self._decoder.start_utt()
         self._decoder.process_raw(scaled.astype("<i2").tobytes(), full_utt=True)
+        return self._conclude()
+
+    def transcribe_chunks(self, chunks: Iterable[bytes]) -> str:
+        """One utterance of 16-bit PCM at RATE, decoded as it arrives. It hears every chunk."""
+        self._decoder.start_utt()
+        for chunk in chunks:
+            self._decoder.process_raw(chunk)
+        return self._conclude()
+
+    def listen(self, chunks: Iterable[bytes]) -> Iterator[str]:
+        """Each utterance that its own endpointer finds. It decodes nothing between them."""
+        endpointer = pocketsphinx.Endpointer(sample_rate=RATE)
+        waiting, size, is_open = b"", endpointer.frame_bytes, False
+        for chunk in chunks:
+            waiting += chunk
+            while len(waiting) >= size:
+                speech, waiting = endpointer.process(waiting[:size]), waiting[size:]
+                if speech is None:
+                    continue
+                if not is_open:
+                    self._decoder.start_utt()
+                self._decoder.process_raw(speech)
+                if not (is_open := endpointer.in_speech):
+                    yield self._conclude()
+        if is_open:
+            if rest := endpointer.end_stream(waiting or bytes(2)):
+                self._decoder.process_raw(rest)
+            yield self._conclude()
+
+    def _conclude(self) -> str:
         self._decoder.end_utt()
         found = self._decoder.hyp()
         return found.hypstr if found else ""

@@ -26,7 +26,7 @@ from recognizer.cli.terminal import print_table
 Row = tuple[str, str, str]
 HERE = Path(__file__).parent
 SAMPLE = HERE.parent / "samples" / "synthetic-lights.wav"
-OURS = (sys.executable, "-m", "recognizer", "run")
+OURS = (sys.executable, "-P", "-m", "recognizer", "run")
 PEER = (sys.executable, HERE / "peer.py")
 
 # A child's peak memory starts at that of its parent, so a bare interpreter is the parent.
@@ -48,7 +48,8 @@ class Usage(NamedTuple):
 
 def usage(*command: object, **environment: str) -> Usage:
     launch = [sys.executable, "-c", _LAUNCHER, *map(str, command)]
-    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1"} | environment
+    settings = os.environ | {"OPENBLAS_NUM_THREADS": "1", "PYTHONPATH": str(HERE.parent)}
+    settings |= environment
     return Usage(*map(float, subprocess.check_output(launch, env=settings).split()))
 
 
@@ -79,6 +80,17 @@ def whole_processes(opus: Sequence[Path], wavs: Sequence[Path], folder: Path) ->
     yield "100 coffee files, WAV, 2 jobs", str(usage(*OURS, "coffee", *wavs, "--jobs", 2)), "-"
     cold = {"NUMBA_CACHE_DIR": str(folder / "numba"), "RECOGNIZER_CACHE": str(folder / "cache")}
     yield "first run, no caches", str(usage(*OURS, "smart-home", SAMPLE, **cold)), "-"
+
+
+def against_earlier(tree: Path) -> Iterator[Row]:
+    """The best of several runs, taken in turn, of which the first fills the caches."""
+    trees = {"this release": HERE.parent, "the earlier release": tree.resolve()}
+    rounds = [
+        [usage(*OURS, "coffee", SAMPLE, PYTHONPATH=str(each)) for each in trees.values()]
+        for _ in range(5)
+    ]
+    for name, runs in zip(trees, zip(*rounds, strict=True), strict=True):
+        yield f"one short file, {name}", str(min(runs)), "-"
 
 
 def recompiling(folder: Path) -> Iterator[Row]:
@@ -119,7 +131,10 @@ def lengths(speech: Path) -> Iterator[Row]:
 
 
 def main() -> None:
-    speech = arguments(__doc__).parse_args().speech
+    parser = arguments(__doc__)
+    parser.add_argument("--earlier", type=Path, help="the source tree of a release to compare")
+    options = parser.parse_args()
+    speech = options.speech
     orders = read_corpus(speech / "dev" / "coffee.jsonl")[:100]
     with tempfile.TemporaryDirectory() as scratch, threadpool_limits(1):
         folder = Path(scratch)
@@ -128,6 +143,7 @@ def main() -> None:
             soundfile.write(path, order.read().samples.clip(-1, 1), 16000)
         rows = [
             *whole_processes([each.path for each in orders], wavs, folder),
+            *(against_earlier(options.earlier) if options.earlier else ()),
             *recompiling(folder),
             *names(wavs, folder),
             *lengths(speech),

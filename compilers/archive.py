@@ -9,8 +9,8 @@ shape and offset in the data. Equal content gives equal bytes.
 import hashlib
 import math
 import os
-import secrets
 import struct
+from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -40,7 +40,7 @@ class Table(msgspec.Struct, frozen=True, dict=True):
     @cached_property
     def digest(self) -> bytes:
         """A hash, which is equal for tables with equal content."""
-        return _PREFIX.unpack_from(pack_table(self))[2]
+        return _checksum(_body(self, "trained table"))
 
 
 class _Header(msgspec.Struct):
@@ -60,20 +60,34 @@ class _ArrayPlace(msgspec.Struct):
 
 def pack(content: Any, kind: str) -> bytes:
     """Serialize a tree of msgspec structs, plain values and arrays."""
-    data = bytearray()
+    body = _body(content, kind)
+    return b"".join([_PREFIX.pack(MAGIC, FORMAT_VERSION, _checksum(body)), *body])
+
+
+def _body(content: Any, kind: str) -> list[bytes | memoryview]:
+    """All that follows the checksum, in pieces, so that no array need be copied."""
+    data: list[bytes | memoryview] = []
+    size = 0
 
     def place(array: Any) -> _ArrayPlace:
+        nonlocal size
         if not isinstance(array, np.ndarray) or array.dtype.str not in _ARRAY_TYPES:
             raise TypeError(f"cannot store {array!r}")
-        data.extend(bytes(-len(data) % _ALIGNMENT))
-        offset = len(data)
-        data.extend(array.tobytes())
+        offset = size + -size % _ALIGNMENT
+        data.extend([bytes(offset - size), array.ravel().data])
+        size = offset + array.nbytes
         return _ArrayPlace(array.dtype.str, array.shape, offset)
 
     encoded = msgspec.json.encode(content, enc_hook=place, order="deterministic")
     header = msgspec.json.encode(_Header(kind, msgspec.Raw(encoded)))
-    body = _HEADER_SIZE.pack(len(header)) + header + data
-    return _PREFIX.pack(MAGIC, FORMAT_VERSION, hashlib.sha256(body).digest()) + body
+    return [_HEADER_SIZE.pack(len(header)), header, *data]
+
+
+def _checksum(pieces: Iterable[bytes | memoryview]) -> bytes:
+    digest = hashlib.sha256()
+    for piece in pieces:
+        digest.update(piece)
+    return digest.digest()
 
 
 def unpack(blob: bytes, kind: str, shape: type[Content], name: str) -> Content:
@@ -109,7 +123,7 @@ def _verified_body(blob: bytes, kind: str, name: str) -> memoryview:
             f"{FORMAT_VERSION}; upgrade lattice-recognizer"
         )
     body = memoryview(blob)[_PREFIX.size :]
-    if version < 1 or hashlib.sha256(body).digest() != digest:
+    if version < 1 or _checksum([body]) != digest:
         raise SpecError(f"{name}: the file is damaged or cut short (its checksum does not match)")
     return body
 
@@ -126,7 +140,7 @@ def unpack_table(blob: bytes, name: str) -> Table:
 
 def write_atomically(path: Path, blob: bytes) -> None:
     """Replace `path` in one step, so that a failure or a kill leaves the older file whole."""
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
     try:
         with partial.open("wb") as file:
             file.write(blob)

@@ -12,6 +12,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.core.compiler_lock import global_compiler_lock
 from numba.np.arrayobj import populate_array
 
@@ -99,7 +100,7 @@ def _emitted(module: llvm.ModuleRef) -> bytes:
     features = config.CPU_FEATURES
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu=config.CPU_NAME or llvm.get_host_cpu_name(),
-        features=llvm.get_host_cpu_features().flatten() if features is None else features,
+        features=get_host_cpu_features() if features is None else features,
         opt=3,
         reloc="pic",
         codemodel="small",

@@ -4,10 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
-import typer
 
 import recognizer
-from recognizer.cli.app import app
+from recognizer.cli.app import COMMANDS
 from recognizer.stages.registry import KINDS
 from tests import stage_tables
 
@@ -50,7 +49,7 @@ def test_the_table_of_stages_is_complete_and_true():
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("docs/api.md", recognizer.__all__), ("docs/cli.md", typer.main.get_command(app).commands)],
+    [("docs/api.md", recognizer.__all__), ("docs/cli.md", COMMANDS)],
     ids=["api", "cli"],
 )
 def test_every_public_name_has_a_row(page, names):

@@ -2,6 +2,8 @@
 
 import sys
 import warnings
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
@@ -9,46 +11,39 @@ import typer
 from compilers.diagnostics import SpecError
 from corpora.errors import CorpusError, cause_of
 from recognizer.batch.errors import WorkerError
-from recognizer.cli import (
-    align,
-    check,
-    compile,
-    diff,
-    evaluate,
-    explain,
-    kernels,
-    listen,
-    measure,
-    resynthesize,
-    run,
-    serve,
-    train,
-)
 from recognizer.cli.terminal import BAD_INPUT, complain
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+# Each is a module beside this one, with a function `command`.
+COMMANDS = (
+    "compile",
+    "run",
+    "evaluate",
+    "diff",
+    "check",
+    "explain",
+    "align",
+    "measure",
+    "kernels",
+    "resynthesize",
+    "train",
+    "listen",
+    "serve",
 )
-for module in (
-    compile,
-    run,
-    evaluate,
-    diff,
-    check,
-    explain,
-    align,
-    measure,
-    kernels,
-    resynthesize,
-    train,
-    listen,
-    serve,
-):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+
+
+def application(commands: Iterable[str] = COMMANDS) -> typer.Typer:
+    """The command line with those subcommands. Each takes a while to import and to set up."""
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_options)
+    for name in commands:
+        app.command(name)(import_module(f"recognizer.cli.{name}").command)
+    return app
 
 
 def _show_version(wanted: bool) -> None:
@@ -59,7 +54,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
@@ -73,6 +67,8 @@ def run_app(arguments: list[str] | None = None) -> None:
     # A file name or word that the terminal's encoding lacks must not end the run.
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    first = (sys.argv[1:] if arguments is None else arguments)[:1]
+    app = application([name for name in first if name in COMMANDS] or COMMANDS)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
         try:

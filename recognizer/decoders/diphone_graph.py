@@ -51,7 +51,7 @@ def expand(graph: PhoneGraph, trained_phone: np.ndarray, inventory: UnitInventor
     sounding = graph.phone != NONE
     entered = graph.target[sounding].astype(np.int64) * size + trained_phone[graph.phone[sounding]]
     start = inventory.silence
-    codes, depth = _close_over_epsilons(graph, np.unique(np.append(entered, start)), size)
+    codes, depth = _close_over_epsilons(graph, _distinct(np.append(entered, start)), size)
     # The start comes first even when other phones lead back to node 0.
     order = np.argsort(codes != start, kind="stable")
     number = np.argsort(order).astype(np.int32)
@@ -98,12 +98,18 @@ def _close_over_epsilons(
         node, before = np.divmod(layers[-1], size)
         source, arc = _arcs_of(graph, node)
         reached = graph.target[arc].astype(np.int64) * size + before[source]
-        layers.append(np.unique(reached[graph.phone[arc] == NONE]))
-    codes = np.unique(np.concatenate(layers))
+        layers.append(_distinct(reached[graph.phone[arc] == NONE]))
+    codes = _distinct(np.concatenate(layers))
     depth = np.zeros(len(codes), np.int32)
     for level, layer in enumerate(layers):
         depth[np.searchsorted(codes, layer)] = level
     return codes, depth
+
+
+def _distinct(codes: np.ndarray) -> np.ndarray:
+    """`np.unique`, which is slower, and imports numpy's masked arrays."""
+    codes = np.sort(codes)
+    return codes[np.diff(codes, prepend=-1) != 0]
 
 
 def _arcs_of(graph: PhoneGraph, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -27,15 +27,15 @@ class _Reader(LatticeReader):
     ) -> None:
         super().__init__(search.graph, search.log, beam)
         self._costs, self._frame_seconds = search.costs, frame_seconds
-        self._pause_phone = pause_phone
+        self._frames, self._pause_phone = search.log["frame"], pause_phone
         self._tail_cost: dict[Boundary, float] = {}
 
     def _cross(
         self, arc: int, backpointer: int, token: int, end: Boundary
     ) -> tuple[Boundary, PhoneSpan]:
-        first, stop = int(self._log[backpointer]["frame"]), int(self._log[token]["frame"])
+        first, stop = self._frames.item(backpointer), self._frames.item(token)
         head, _, tail_cost, total = split_arc(self._costs, self._graph.units[arc], first, stop)
-        boundary = Boundary(head, backpointer, int(self._graph.phone[arc]))
+        boundary = Boundary(head, backpointer, self._graph.phone.item(arc))
         self._tail_cost[boundary] = tail_cost
         return boundary, self._span(boundary.phone, head, end, total - tail_cost)
 

@@ -46,7 +46,7 @@ class FrameSearch:
         self._frontier = viterbi.Frontier(
             state_cost=np.full((arcs, 3), np.inf),
             state_token=np.zeros((arcs, 3), np.int32),
-            active=np.empty(arcs, np.int32),
+            active=np.empty(arcs, np.uint32),
             is_active=np.zeros(arcs, np.bool_),
             active_count=np.zeros(1, np.int64),
             nodes=nodes,

@@ -112,7 +112,7 @@ class LatticeReader(ABC):
                 if via >= 0:
                     if partial.word != NONE:
                         heapq.heappush(queue, self._over_arc(partial, way, via, backpointer, slack))
-                elif self._graph.epsilon_word[~via] != NONE and partial.word != NONE:
+                elif self._graph.epsilon_word.item(~via) != NONE and partial.word != NONE:
                     is_whole = True
                 else:
                     heapq.heappush(queue, self._over_epsilon(partial, ~via, backpointer, slack))
@@ -133,9 +133,10 @@ class LatticeReader(ABC):
 
     def _ways_in(self, partial: _Partial) -> Iterator[tuple[int, int, int, float]]:
         log, index = self._log, partial.token
-        best = float(log[index]["cost"])
+        best = None
         while index not in (NO_TOKEN, ORIGIN):
-            cost, via, _, backpointer, sibling = log[index].item()
+            cost, via, _, backpointer, sibling = log.item(index)
+            best = cost if best is None else best
             if (slack := partial.slack + (cost - best)) <= self._beam:
                 yield index, via, backpointer, slack
             index = sibling
@@ -144,7 +145,7 @@ class LatticeReader(ABC):
         self, partial: _Partial, way: int, arc: int, backpointer: int, slack: float
     ) -> _Partial:
         boundary, span = self._cross(arc, backpointer, way, partial.boundary)
-        graph_cost = partial.graph_cost + float(self._graph.cost[arc])
+        graph_cost = partial.graph_cost + self._graph.cost.item(arc)
         phones = (span, *partial.phones)
         return _Partial(
             slack, backpointer, boundary, partial.word, graph_cost, phones, (slack, graph_cost)
@@ -153,9 +154,7 @@ class LatticeReader(ABC):
     def _over_epsilon(
         self, partial: _Partial, epsilon: int, backpointer: int, slack: float
     ) -> _Partial:
-        return partial._replace(
-            slack=slack,
-            token=backpointer,
-            word=max(partial.word, int(self._graph.epsilon_word[epsilon])),
-            graph_cost=partial.graph_cost + float(self._graph.epsilon_cost[epsilon]),
-        )
+        _, _, boundary, word, graph_cost, phones, at_boundary = partial
+        word = max(word, self._graph.epsilon_word.item(epsilon))
+        graph_cost += self._graph.epsilon_cost.item(epsilon)
+        return _Partial(slack, backpointer, boundary, word, graph_cost, phones, at_boundary)

@@ -50,7 +50,7 @@ def blank(size: int) -> BestTokens:
     return BestTokens(
         cost=np.full(size, np.inf),
         token=np.full(size, NO_TOKEN, np.int32),
-        reached=np.zeros(size, np.int32),
+        reached=np.zeros(size, np.uint32),
         counts=np.zeros(3, np.int64),
     )
 

@@ -55,13 +55,13 @@ def _step_within_arcs(graph: DiphoneGraph, frontier: Frontier, unit_cost: np.nda
     best = np.inf
     for arc in frontier.active[: frontier.active_count[0]]:
         tail, head, middle = cost[arc, TAIL], cost[arc, HEAD], cost[arc, MIDDLE]
-        token[arc, MIDDLE] = token[arc, MIDDLE - (head < middle)]
-        token[arc, HEAD] = token[arc, HEAD - (tail < head)]
-        middle = min(middle, head) + unit_cost[units[arc, MIDDLE]]
-        head = min(head, tail) + unit_cost[units[arc, HEAD]]
-        tail += unit_cost[units[arc, TAIL]]
+        token[arc, MIDDLE] = token[arc, np.uint32(MIDDLE - (head < middle))]
+        token[arc, HEAD] = token[arc, np.uint32(HEAD - (tail < head))]
+        middle = _least(middle, head) + unit_cost[np.uint32(units[arc, MIDDLE])]
+        head = _least(head, tail) + unit_cost[np.uint32(units[arc, HEAD])]
+        tail += unit_cost[np.uint32(units[arc, TAIL])]
         cost[arc, TAIL], cost[arc, HEAD], cost[arc, MIDDLE] = tail, head, middle
-        best = min(best, min(tail, head, middle))
+        best = _least(best, _least(tail, _least(head, middle)))
     return best
 
 
@@ -79,7 +79,7 @@ def _enter_arcs(
             # `best` only falls from here on, so whatever is skipped would be pruned anyway.
             if cost > best + beam or cost >= state_cost[arc, TAIL]:
                 continue
-            best = min(best, cost)
+            best = _least(best, cost)
             state_cost[arc, TAIL], frontier.state_token[arc, TAIL] = cost, token
             if not is_active[arc]:
                 is_active[arc] = True
@@ -96,7 +96,7 @@ def _prune(frontier: Frontier, best: float, beam: float, most_active: int) -> fl
     while True:
         kept = 0
         for arc in active[: frontier.active_count[0]]:
-            if min(cost[arc, TAIL], cost[arc, HEAD], cost[arc, MIDDLE]) <= best + beam:
+            if _least(cost[arc, TAIL], _least(cost[arc, HEAD], cost[arc, MIDDLE])) <= best + beam:
                 active[kept] = arc
                 kept += 1
             else:
@@ -117,6 +117,12 @@ def _leave_arcs(
         cost, node = frontier.state_cost[arc, MIDDLE], graph.target[arc]
         if cost <= cutoff and cost < nodes.cost[node] + lattice_beam:
             add_token(nodes, log, node, cost, arc, frontier.state_token[arc, MIDDLE])
+
+
+@kernel(standalone=True)
+def _least(one: float, other: float) -> float:
+    """`min` as one instruction, with no care for NaN."""
+    return one if one < other else other
 
 
 @kernel(standalone=True)

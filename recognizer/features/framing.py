@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
+from compilers.jit import kernel
 from corpora.audio import Audio
 
-_BLOCK = 512  # frames at a time, which bounds the memory that overlapping windows take
+_BLOCK = 128  # frames at a time, which keeps overlapping windows in the processor's cache
 
 
 class Signal(NamedTuple):
@@ -26,10 +27,11 @@ def frame_count(duration: float, step: float) -> int:
 
 def signal_at(audio: Audio, rate: float) -> Signal:
     """The audio at `rate`, as finite float64 samples, of which there is at least one."""
-    samples = np.nan_to_num(audio.samples, posinf=0.0, neginf=0.0).astype(np.float64)
+    samples = audio.samples.astype(np.float64)
+    samples[~np.isfinite(audio.samples)] = 0
     if rate != audio.rate:
-        samples = soxr.resample(samples, audio.rate, rate)
-    return Signal(np.nan_to_num(samples) if len(samples) else np.zeros(1), 1000 * audio.duration)
+        samples = np.nan_to_num(soxr.resample(samples, audio.rate, rate))
+    return Signal(samples if len(samples) else np.zeros(1), 1000 * audio.duration)
 
 
 def map_frames(
@@ -48,7 +50,21 @@ def map_frames(
     beyond = max(0, starts[-1] - len(signal.samples))
     # Zeros would make a click of any offset at the ends.
     padded = np.pad(signal.samples, (length + 1, beyond), mode="reflect")
-    emphasized = padded[1:] - preemphasis * padded[:-1]
-    windows = np.lib.stride_tricks.sliding_window_view(emphasized, length)
-    blocks = (windows[starts[first : first + _BLOCK]] for first in range(0, len(starts), _BLOCK))
-    return np.concatenate([function(each - each.mean(axis=1, keepdims=True)) for each in blocks])
+    results = []
+    for first in range(0, len(starts), _BLOCK):
+        frames = np.empty((min(_BLOCK, len(starts) - first), length))
+        _cut(padded, starts[first:], float(preemphasis), frames)
+        results.append(function(frames))
+    return np.concatenate(results)
+
+
+@kernel(standalone=True, fastmath={"reassoc"})
+def _cut(samples: np.ndarray, starts: np.ndarray, preemphasis: float, frames: np.ndarray) -> None:
+    """Fill each frame with the pre-emphasized samples that follow its start, less their mean."""
+    for row in range(len(frames)):
+        frame, window, total = frames[row], samples[starts[row] :], 0.0
+        for index in range(len(frame)):
+            frame[index] = window[index + 1] - preemphasis * window[index]
+            total += frame[index]
+        for index in range(len(frame)):
+            frame[index] -= total / len(frame)

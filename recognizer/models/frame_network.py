@@ -95,7 +95,7 @@ class FrameNetwork:
         silence = description.phones.index(description.silence)
         self.inventory = UnitInventory(self.arrays["units"], silence)
         forgetful = np.zeros((description.shape.blocks, description.shape.bottleneck), np.float32)
-        self.retention = self.arrays.get("retention", forgetful)
+        self.retention = self.arrays["retention"] if description.shape.memory else forgetful
         self._packed: tuple[list[np.ndarray], tdnn.Tdnn] | None = None
 
     @classmethod
@@ -122,10 +122,8 @@ class FrameNetwork:
         arrays, shape = list(self.arrays.values()), self.description.shape
         if self._packed is None or not all(map(operator.is_, arrays, self._packed[0])):
             looks_ahead = [block not in shape.causal for block in range(shape.blocks)]
-            weights, scale = (
-                self.arrays | {"retention": self.retention},
-                self.description.acoustic_scale,
-            )
+            weights = self.arrays | {"retention": self.retention}
+            scale = self.description.acoustic_scale
             self._packed = arrays, tdnn.pack(weights, looks_ahead, shape.bypass, scale)
         return self._packed[1]
 
@@ -176,9 +174,8 @@ class FrameNetwork:
         """(frames, phones), from the units' `costs`. They are softened, so that none saturates."""
         posteriors = np.empty((len(costs), len(self.description.phones)), np.float32)
         scale = _SOFTENING / self.description.acoustic_scale
-        pool_posteriors(
-            costs, scale, *self._units_of_phones, np.empty(costs.shape[1], "f4"), posteriors
-        )
+        room = np.empty(costs.shape[1], np.float32)
+        pool_posteriors(costs, scale, *self._units_of_phones, room, posteriors)
         return posteriors
 
     @cached_property
@@ -260,18 +257,20 @@ def _rectified(values: np.ndarray, bias: np.ndarray, active: list[np.ndarray] | 
 
 
 def _validate(description: Description, arrays: Mapping[str, np.ndarray]) -> None:
-    phones, shape = len(description.phones), description.shape
+    phones, shape, front = len(description.phones), description.shape, description.front_end
+    sizes = front.rate, front.window, front.step, front.bands, front.peak_lookahead + 1
+    if min(sizes) < 1 or not front.range_db > 0:
+        raise ValueError("its front end has an impossible setting")
     units = arrays["unit_bias"].size if "unit_bias" in arrays else 0
-    expected = shape.weight_shapes(description.front_end.columns, units) | {
+    expected = shape.weight_shapes(front.columns, units) | {
         "units": (phones, phones, 3),
         "unit_bias": (units,),
         "phone_bigram": (phones, phones),
     }
     check_shapes(arrays, expected)
-    if "retention" in arrays:
+    if shape.memory:
         retention = arrays["retention"]
-        is_possible = retention.shape == (shape.blocks, shape.bottleneck)
-        require_possible(is_possible and 0 <= retention.min() <= retention.max() <= 1, "retention")
+        require_possible(0 <= retention.min() <= retention.max() <= 1, "retention")
     if description.silence not in description.phones:
         raise ValueError(f"its silence, {description.silence}, is not one of its phones")
     if arrays["units"].min() < 0 or arrays["units"].max() >= units:

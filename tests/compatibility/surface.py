@@ -15,7 +15,7 @@ from pathlib import Path
 import typer
 
 import recognizer
-from recognizer.cli.app import app, run_app
+from recognizer.cli.app import application, run_app
 from recognizer.stages.registry import KINDS
 from tests.compatibility.tones import RATE, record, spoken
 
@@ -89,7 +89,7 @@ def python_api():
 
 
 def command_line():
-    group = typer.main.get_command(app)
+    group = typer.main.get_command(application())
     yield from (f"recognizer {flag}" for each in group.params for flag in each.opts)
     for name, command in group.commands.items():
         yield f"recognizer {name}"

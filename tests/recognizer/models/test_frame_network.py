@@ -99,3 +99,11 @@ def test_it_keeps_within_its_budgets_of_arithmetic_and_size(network):
         network_of(LIBRARY / "english" / "release-1.spec")
     )
     assert sum(each.stat().st_size for each in LIBRARY.rglob("*.table")) < 15_000_000
+
+
+@pytest.mark.parametrize("setting", ["window", "step", "peak_lookahead", "range_db"])
+def test_a_table_whose_front_end_could_mislead_a_kernel_is_refused(network, setting):
+    table = network.to_table()
+    table.fields["front_end"][setting] = -1
+    with pytest.raises(ValueError, match="impossible setting"):
+        FrameNetwork.from_table(table)

@@ -1,9 +1,17 @@
 """Dense layers in integers, against floats."""
 
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from recognizer.models import quantized
+
+ROOT = Path(__file__).parents[3]
+SQUARES = np.random.default_rng(0).normal(size=(2, 21, 21))
 
 
 def applied(weights, bias, rows, apply=quantized.apply):
@@ -30,3 +38,18 @@ def test_nothing_overflows_when_a_row_and_a_column_are_alike(size):
     vectors = np.array([np.ones(999), -np.ones(999), np.eye(999)[0]])
     expected = size * vectors @ vectors.T
     assert applied(vectors.T, 0.0, size * vectors) == pytest.approx(expected, rel=2e-3, abs=0)
+
+
+def test_x86_s_layout_of_the_weights_and_arm_s_give_the_same_bits():
+    machine = "x86_64" if quantized.TERMS == 1 else "arm64"
+    code = f"""
+import platform
+platform.machine = lambda: {machine!r}
+from tests.recognizer.models.test_quantized import applied, quantized, SQUARES
+print(quantized.TERMS, applied(SQUARES[0], 1.0, SQUARES[1]).tobytes().hex())
+"""
+    # Machine code for the other layout would replace this one's in the usual place.
+    environment = os.environ | {"NUMBA_CACHE_DIR": os.environ["RECOGNIZER_CACHE"] + "/other-layout"}
+    found = subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=ROOT)
+    expected = applied(SQUARES[0], 1.0, SQUARES[1]).tobytes().hex()
+    assert found.decode().split() == [str(3 - quantized.TERMS), expected]
