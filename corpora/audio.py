@@ -58,8 +58,12 @@ def read_audio(
     *,
     name: str | None = None,
     limit: Seconds = MAX_DURATION,
+    channel: int | None = None,
 ) -> Audio:
-    """Read a file, its bytes or a binary stream. `name` is what errors call it."""
+    """Read a file, its bytes or a binary stream. `name` is what errors call it.
+
+    `channel`, counted from 0, takes one of several in place of their mix.
+    """
     name = name or name_of(path)
     start = start or 0
     _check_span(start, end, name)
@@ -67,12 +71,13 @@ def read_audio(
         first, last = _frame_span(decoder, start, end)
         if last is not None:
             _check_duration((last - first) / decoder.rate, limit, name)
+        kept = _channel_span(decoder, channel)
         blocks, count = [], 0
         for block in decoder.frames(first, last, _BLOCK_SAMPLES // decoder.channels):
-            blocks.append(block)
+            blocks.append(np.ascontiguousarray(block[:, kept]))
             count += len(block)
             _check_duration(count / decoder.rate, limit, name)
-    return Audio(_mono(blocks, decoder.channels), decoder.rate)
+    return Audio(_mono(blocks, kept.stop - kept.start), decoder.rate)
 
 
 def read_blocks(path: AudioFile, seconds: Seconds = 10) -> Iterator[Audio]:
@@ -116,6 +121,15 @@ def _frame_span(decoder: Decoder, start: Seconds, end: Seconds | None) -> tuple[
             f"but the audio ends at {duration:g} s"
         )
     return first, decoder.length if last is None else min(last, decoder.length)
+
+
+def _channel_span(decoder: Decoder, channel: int | None) -> slice:
+    # A call's sides are often kept in two mono files, and still labelled A and B.
+    if channel is None or decoder.channels == 1:
+        return slice(0, decoder.channels)
+    if channel >= decoder.channels:
+        raise AudioError(f"{decoder.name}: has no channel {channel}, counted from 0")
+    return slice(channel, channel + 1)
 
 
 def _check_duration(duration: Seconds, limit: Seconds, name: str) -> None:

@@ -13,7 +13,9 @@ from typing import BinaryIO, Literal
 SMALLEST_PLACEHOLDER_SIZE = 0x7F000000
 
 _HEAD_SIZE = 4096
-_MAX_WAV_CHUNKS = 1000
+_OPEN_ENDED = b"\xff" * 4
+_MAX_CHUNKS = 1000
+_WAV_MPEG_LAYER_3 = 0x55
 _OGG_HEADER_SIZE = 27
 _MAX_OGG_PAGE_SIZE = _OGG_HEADER_SIZE + 255 + 255 * 255
 
@@ -26,7 +28,7 @@ class Container:
     demuxer: str  # ffmpeg's name for the format
     needs_ffmpeg: bool = False
     truncated: bool = False
-    blank_size_at: int | None = None  # the offset of a WAV data size that was left at zero
+    size_patch: tuple[int, bytes] | None = None  # a data size that was left open: offset, new bytes
     length_is_estimated: bool = False
 
 
@@ -60,10 +62,12 @@ def identify(file: BinaryIO) -> Container | None:
     match found.demuxer:
         case "wav" if head.startswith(b"RF64"):
             if head[12:16] == b"ds64" and not any(head[20:36]):  # the file's size, then the data's
-                return replace(found, blank_size_at=start + 28)
+                return replace(found, size_patch=(start + 28, _OPEN_ENDED))
         case "wav":
             order: Literal["big", "little"] = "big" if head.startswith(b"RIFX") else "little"
             return _inspect_wav(found, file, start, size, order)
+        case "caf":
+            return _inspect_caf(found, file, start, size)
         case "ogg":
             return _inspect_ogg(found, head, _read_at(file, max(0, size - _MAX_OGG_PAGE_SIZE)))
         case "nistsphere":
@@ -89,7 +93,7 @@ def _inspect_wav(
     wav: Container, file: BinaryIO, start: int, size: int, order: Literal["big", "little"]
 ) -> Container:
     offset = start + 12
-    for _ in range(_MAX_WAV_CHUNKS):
+    for _ in range(_MAX_CHUNKS):
         header = _read_at(file, offset, 8)
         if len(header) < 8:
             return replace(wav, truncated=True)
@@ -97,13 +101,32 @@ def _inspect_wav(
         if not header.startswith(b"data"):
             if not header[:4].isascii():
                 break  # a writer's padding is off, which libsndfile can often get past
+            if (
+                header.startswith(b"fmt ")
+                and int.from_bytes(file.read(2), order) == _WAV_MPEG_LAYER_3
+            ):
+                wav = replace(wav, title="MP3 inside WAV", length_is_estimated=True)
             offset += 8 + declared + declared % 2
         elif declared == 0 and available and file.read(4) not in (b"LIST", b"id3 ", b"ID3 "):
-            return replace(wav, blank_size_at=offset + 4)
+            return replace(wav, size_patch=(offset + 4, _OPEN_ENDED))
         else:
             # Some writers count a pad byte that they do not write.
             return replace(wav, truncated=available + 1 < declared < SMALLEST_PLACEHOLDER_SIZE)
     return wav
+
+
+def _inspect_caf(caf: Container, file: BinaryIO, start: int, size: int) -> Container:
+    offset = start + 8
+    for _ in range(_MAX_CHUNKS):
+        if len(header := _read_at(file, offset, 12)) < 12:
+            return replace(caf, truncated=True)
+        declared, available = int.from_bytes(header[4:], "big", signed=True), size - offset - 12
+        if header.startswith(b"data") and declared == -1:  # legal, but libsndfile refuses it
+            return replace(caf, size_patch=(offset + 4, available.to_bytes(8, "big")))
+        if header.startswith(b"data") or not 0 <= declared <= available:
+            break
+        offset += 12 + declared
+    return caf
 
 
 def _inspect_ogg(ogg: Container, head: bytes, tail: bytes) -> Container:

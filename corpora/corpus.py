@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from corpora.errors import CorpusError, cause_of
-from corpora.folders import read_folder, read_single_file
+from corpora.folders import read_folder, read_single_file, where_labels_are_sought
 from corpora.kaldi import read_kaldi_folder
-from corpora.manifests import read_manifest
+from corpora.listings import read_listing
 from corpora.paths import FileFinder, is_audio_name
 from corpora.recording import Recording
 
-__all__ = ["Recording", "read_corpus"]
+__all__ = ["Recording", "missing_labels", "read_corpus"]
 
 
 def read_corpus(path: str | os.PathLike[str]) -> list[Recording]:
@@ -29,15 +29,26 @@ def read_corpus(path: str | os.PathLike[str]) -> list[Recording]:
     return _uniquely_named(recordings)
 
 
+def missing_labels(path: str | os.PathLike[str], first: Recording, wanted: str) -> CorpusError:
+    """The error for a corpus that lacks the labels that are `wanted`, with where we looked."""
+    corpus = Path(path)
+    if corpus.suffix.lower() == ".scp" or FileFinder().find_in(corpus, "wav.scp"):
+        where = "there is no file 'text' beside wav.scp, or it is empty"
+    elif corpus.is_dir() or is_audio_name(corpus):
+        where = where_labels_are_sought(first.path)
+    else:
+        others = f"; the other fields are {', '.join(first.extra)}" if first.extra else ""
+        where = f"no field is named text, transcript, transcription or sentence{others}"
+    return CorpusError(f"{path}: no recording has {wanted}: {first.problem or where}")
+
+
 def _read(path: Path) -> list[Recording]:
     if not path.exists():
         raise CorpusError(f"{path}: no such file or folder")
     if path.is_dir():
         wav_scp = FileFinder().find_in(path, "wav.scp")
         return read_kaldi_folder(wav_scp) if wav_scp else read_folder(path)
-    if path.suffix.lower() == ".scp":
-        return read_kaldi_folder(path)
-    return [read_single_file(path)] if is_audio_name(path) else read_manifest(path)
+    return read_single_file(path) if is_audio_name(path) else read_listing(path)
 
 
 def _uniquely_named(recordings: list[Recording]) -> list[Recording]:

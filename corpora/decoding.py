@@ -13,6 +13,7 @@ from typing import BinaryIO
 import numpy as np
 import soundfile
 
+from compilers.plain_text.formats import LFS_POINTER, is_lfs_pointer
 from corpora.containers import SMALLEST_PLACEHOLDER_SIZE, Container, identify
 from corpora.errors import AudioError, TooLongError, cause_of
 from corpora.samples import checked_peak, checked_rate
@@ -22,6 +23,7 @@ AudioFile = str | os.PathLike[str] | bytes | bytearray | memoryview | BinaryIO
 MAX_STREAM_BYTES = 4 << 30
 MAX_CONVERTED_SECONDS = 24 * 3600
 
+_HEAD_BYTES = 512
 _UNKNOWN_LENGTH = 2**63 - 1
 _MP3_TRAILER_BYTES = 512  # room for tags after the last frame
 _MP3_LEAD_IN = 2  # seconds; a frame may keep its bits in those before it
@@ -78,8 +80,8 @@ def open_audio(source: AudioFile, name: str, seconds: float | None) -> Iterator[
 def _prepare(source: AudioFile, name: str, seconds: float | None, cleanup: ExitStack) -> Decoder:
     path = _as_plain_file(source, name, cleanup)
     container = _container_of(path, name)
-    if container.blank_size_at is not None:
-        path = _with_open_ended_size(path, container.blank_size_at, name, cleanup)
+    if container.size_patch:
+        path = _patched(path, *container.size_patch, name, cleanup)
     if not container.needs_ffmpeg:
         try:
             if not (container.length_is_estimated and _outlasts_estimate(path)):
@@ -103,9 +105,11 @@ def _prepare(source: AudioFile, name: str, seconds: float | None, cleanup: ExitS
 
 def _container_of(path: Path, name: str) -> Container:
     with path.open("rb") as file:
-        if not file.read(1):
+        if not (head := file.read(_HEAD_BYTES)):
             raise AudioError(f"{name}: the file is empty")
         container = identify(file)
+    if is_lfs_pointer(head):
+        raise AudioError(f"{name}: not audio, but {LFS_POINTER.title}; {LFS_POINTER.fix}")
     if container is None:
         raise AudioError(
             f"{name}: not audio in a known format (such as WAV, FLAC, Ogg, MP3, SPHERE, M4A, WebM)"
@@ -170,12 +174,12 @@ def _as_plain_file(source: AudioFile, name: str, cleanup: ExitStack) -> Path:
         return _spooled(file, name, cleanup)
 
 
-def _with_open_ended_size(wav: Path, offset: int, name: str, cleanup: ExitStack) -> Path:
-    with wav.open("rb") as file:
+def _patched(path: Path, offset: int, size: bytes, name: str, cleanup: ExitStack) -> Path:
+    with path.open("rb") as file:
         copy = _spooled(file, name, cleanup)
     with copy.open("r+b") as patched:
         patched.seek(offset)
-        patched.write(b"\xff" * 4)
+        patched.write(size)
     return copy
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from compilers.plain_text import numbered_lines
+from corpora.commands import NEVER_RUN, Source, source_of
 from corpora.errors import CorpusError
-from corpora.paths import FileFinder
+from corpora.paths import FileFinder, recipe_folders
 from corpora.recording import Recording
 from corpora.text_files import parse_seconds, read_text
 
 _Table = dict[str, tuple[str, str]]  # id -> the rest of its line, and the line's place
+_CHANNELS = {"A": 0, "B": 1} | {str(number): number for number in range(64)}
 
 
 def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
@@ -19,8 +21,7 @@ def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
     texts, speakers, segments = (
         _read_table(finder.find_in(folder, name)) for name in ("text", "utt2spk", "segments")
     )
-    # Kaldi's paths start at the recipe's folder, which holds data/NAME.
-    bases = (folder, *folder.absolute().parents[:2], Path())
+    bases = recipe_folders(folder)
     recordings = {
         name: _whole_file(name, written, place, bases, finder)
         for name, (written, place) in _read_table(wav_scp).items()
@@ -59,27 +60,32 @@ def _whole_file(
 ) -> Recording:
     if not written:
         raise CorpusError(f"{place}: expected an id and then an audio file, found only {name!r}")
-    if written.endswith("|"):
-        reason = "comes from a piped command, and commands are never run"
+    source = source_of(written[:-1]) if written.endswith("|") else Source(written.strip("\"'"))
+    if source is None:
+        reason = NEVER_RUN
     elif re.search(r"\.ark:\d+$", written):
-        reason = "is inside a Kaldi archive, which cannot be read"
+        reason = "is inside a Kaldi archive, which cannot be read; give an audio file instead"
     else:
-        return Recording(name, finder.locate(written.strip("\"'"), bases))
-    problem = f"{place}: {name} {reason}; give the path of an audio file instead"
-    return Recording(name, Path(written), problem=problem)
+        return Recording(name, finder.locate(source.file, bases), channel=source.channel)
+    return Recording(name, Path(written), problem=f"{place}: {name} {reason}")
 
 
 def _segment(name: str, row: str, place: str, files: dict[str, Recording]) -> Recording:
     fields = row.split()
-    if len(fields) != 3:
-        raise CorpusError(f"{place}: expected four fields: utterance, recording, start and end")
-    file, start, end = fields
+    if len(fields) not in (3, 4) or any(each.upper() not in _CHANNELS for each in fields[3:]):
+        raise CorpusError(
+            f"{place}: expected an utterance, a recording, a start, an end, "
+            "and perhaps a channel (0, 1, A or B)"
+        )
+    file, start, end, *side = fields
     if file not in files:
         return Recording(name, Path(file), problem=f"{place}: {file} is not in wav.scp")
     to_the_end = re.fullmatch(r"-1([.,]0*)?", end)
+    channel = files[file].channel  # a command that picks one writes mono audio
     return replace(
         files[file],
         name=name,
+        channel=_CHANNELS[side[0].upper()] if side and channel is None else channel,
         start=parse_seconds(start, place),
         end=None if to_the_end else parse_seconds(end, place),
     )

@@ -1,20 +1,22 @@
-"""Manifests: a row per recording, as JSON Lines, a JSON array, CSV or TSV."""
+"""Manifests: a row per recording, as JSON Lines, a JSON array, CSV, TSV or a workbook."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
-from compilers.plain_text import numbered_lines
+from compilers.plain_text.formats import WORKBOOK, foreign_format
+from compilers.plain_text.tables import Table, as_table, find_columns, split_table
 from corpora.audio import Seconds
 from corpora.errors import CorpusError
+from corpora.json_rows import Fields, PlacedRow, is_json, json_rows, parse_json
+from corpora.lhotse import is_lhotse, read_lhotse
 from corpora.paths import FileFinder
 from corpora.recording import Recording
-from corpora.tables import parse_table
-from corpora.text_files import parse_seconds, read_text
-
-Fields = dict[str, object]
+from corpora.text_files import faults_in, parse_seconds, read_content, text_of, warn_of
+from corpora.transcript_lists import is_ljspeech, read_ljspeech
 
 # What other tools call each field, in order of preference, without case or separators.
 _FIELD_NAMES = {
@@ -37,81 +39,65 @@ _SLOT_COLUMN = re.compile(r"slots?[.:_ ]\s*(.+)", re.IGNORECASE)
 
 def read_manifest(path: Path) -> list[Recording]:
     """The recordings that a manifest lists. Raises CorpusError at a row that is malformed."""
-    text = read_text(path)
+    content = read_content(path)
+    if foreign_format(content) == WORKBOOK:
+        return _recordings(_table_rows(_workbook_table(content, path), path), path)
+    text = text_of(content, path)
     if not text.strip():
         raise CorpusError(f"{path}: the file is empty")
+    if is_json(text, path):
+        return _of_json(json_rows(text, path), path)
+    with faults_in(path):
+        table = split_table(text, _FIELD_NAMES, needs_header=True)
+    if table.header is None and is_ljspeech(text):
+        return read_ljspeech(text, path)
+    return _recordings(_table_rows(table, path), path)
+
+
+def _of_json(rows: Iterator[PlacedRow], path: Path) -> list[Recording]:
+    if (first := next(rows, None)) is None:
+        return []
+    if "audio" not in _known_fields(tuple(first[1])) and is_lhotse(first[1]):
+        return read_lhotse([first, *rows], path)
+    return _recordings(chain([first], rows), path)
+
+
+def _recordings(rows: Iterable[PlacedRow], path: Path) -> list[Recording]:
     finder = FileFinder()
-    return [_recording(fields, place, path.parent, finder) for place, fields in _rows(text, path)]
+    return [_recording(fields, place, path.parent, finder) for place, fields in rows]
 
 
-def _rows(text: str, path: Path) -> Iterator[tuple[str, Fields]]:
-    """Each row's fields, and its place for messages."""
-    if re.match(r"\s*\[\s*[{\]]", text):
-        array = _parse_json(text, str(path), whole_file=True)
-        assert isinstance(array, list)
-        return _objects((f"{path}: item {number}", row) for number, row in enumerate(array, 1))
-    if path.suffix.lower() in (".jsonl", ".ndjson", ".json") or re.match(r"\s*\{", text):
-        places = ((f"{path}:{number}", line) for number, line in numbered_lines(text))
-        return _objects(
-            (place, _parse_json(line, place))
-            for place, line in places
-            if not line.startswith(("#", "//"))
-        )
-    return _table_rows(text, path)
+def _workbook_table(content: bytes, path: Path) -> Table:
+    from compilers.plain_text.workbooks import read_workbook
+
+    with faults_in(path):
+        rows, doubt = read_workbook(content)
+    warn_of(doubt, path)
+    return as_table(rows, _FIELD_NAMES, needs_header=True)
 
 
-def _parse_json(text: str, place: str, whole_file: bool = False) -> object:
-    try:
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        line = f":{error.lineno}" if whole_file else ""
-        curly = text[error.pos : error.pos + 1] in ("\u201c", "\u201d")
-        hint = "; use straight quotes, not curly ones" if curly else ""
-        raise CorpusError(
-            f"{place}{line}: not valid JSON at column {error.colno} ({error.msg}){hint}"
-        ) from None
-    except (RecursionError, ValueError):
-        raise CorpusError(f"{place}: the JSON is nested too deeply or has a huge number") from None
-
-
-def _objects(rows: Iterable[tuple[str, object]]) -> Iterator[tuple[str, Fields]]:
-    for place, row in rows:
-        if not isinstance(row, dict):
-            raise CorpusError(f'{place}: expected an object such as {{"audio_filepath": "a.wav"}}')
-        yield place, row
-
-
-def _table_rows(text: str, path: Path) -> Iterator[tuple[str, Fields]]:
-    table = parse_table(text, path, lambda cells: "audio" in _known_fields(tuple(cells)))
-    if not table:
+def _table_rows(table: Table, path: Path) -> Iterator[PlacedRow]:
+    if table.header is None:
         raise CorpusError(
             f"{path}: not a manifest: expected JSON Lines, or a table with a header row "
             "that names an audio_filepath (or audio, path, file) column"
         )
-    (header_line, header), *rows = table
+    header_line, header, width = table.header
     if repeated := [name for name in header if name and header.count(name) > 1]:
         raise CorpusError(f"{path}:{header_line}: two columns are named {repeated[0]!r}")
-    width = max(index for index, name in enumerate(header, 1) if name)
-    for line, cells in rows:
-        if any(cells[len(header) :]):
+    for line, cells, _ in table.rows:
+        if len(cells) > width:
             raise CorpusError(
-                f"{path}:{line}: {len(cells)} cells under {width} column names; "
+                f"{path}:{line}: {len(cells)} cells under {len(header)} column names; "
                 "put quotes around a cell that holds the separator"
             )
-        if cells != header:  # as where two tables were joined
-            yield f"{path}:{line}", dict(zip(header, cells + [""] * width, strict=False))
+        yield f"{path}:{line}", dict(zip(header, cells + [""] * width, strict=False))
 
 
 @lru_cache(maxsize=64)
 def _known_fields(keys: tuple[str, ...]) -> dict[str, str]:
     """The key under which a row holds each field that it has."""
-    plain = {re.sub(r"[\W_]", "", key.casefold()): key for key in reversed(keys)}
-    return {
-        field: plain[name]
-        for field, names in _FIELD_NAMES.items()
-        for name in reversed(names)
-        if name in plain
-    }
+    return {field: keys[index] for field, index in find_columns(keys, _FIELD_NAMES).items()}
 
 
 def _recording(row: Fields, place: str, folder: Path, finder: FileFinder) -> Recording:
@@ -153,7 +139,7 @@ def _string(value: object, field: str, place: str) -> str | None:
 def _slots(written: object, extra: Fields, place: str) -> Fields | None:
     """From an object, from JSON in a cell, and from columns such as slot.room."""
     if isinstance(written, str):
-        written = _parse_json(written.strip() or "{}", f"{place}: slots")
+        written = parse_json(written.strip() or "{}", f"{place}: slots")
     if written is not None and not isinstance(written, dict):
         raise CorpusError(f'{place}: slots must be an object such as {{"room": "hall"}}')
     columns = {found[1]: extra[key] for key in extra if (found := _SLOT_COLUMN.fullmatch(key))}

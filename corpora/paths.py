@@ -25,6 +25,11 @@ def is_audio_name(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_SUFFIXES
 
 
+def recipe_folders(folder: Path) -> tuple[Path, ...]:
+    """Where the paths of a listing in `folder` may start, if a recipe keeps it in data/NAME."""
+    return (folder, *folder.absolute().parents[:2], Path())
+
+
 def _files_under(folder: Path, ancestors: frozenset[Path]) -> Iterator[Path]:
     real = folder.resolve()
     if real in ancestors:  # a link back up the tree
@@ -80,12 +85,34 @@ class FileFinder:
             return matches[0]
         return next((path for path in matches if path.name == name), None)
 
+    def entries(self, folder: Path) -> list[Path]:
+        """What a folder holds, hidden files aside, in order. Nothing, if it cannot be listed."""
+        paths = (path for alike in self._listing(folder).values() for path in alike)
+        return sorted(path for path in paths if not path.name.startswith("."))
+
     def _listing(self, folder: Path) -> dict[str, list[Path]]:
         if folder not in self._listings:
             listing = self._listings[folder] = {}
             try:
                 for path in folder.iterdir():
                     listing.setdefault(_folded(path.name), []).append(path)
-            except OSError:
+            except (OSError, ValueError):
                 pass  # the file then counts as missing, which reading it reports
         return self._listings[folder]
+
+
+class AudioByStem:
+    """Finds audio files that are named without their suffix."""
+
+    def __init__(self) -> None:
+        self._finder = FileFinder()
+        self._stems: dict[Path, dict[str, Path]] = {}
+
+    def find(self, named: Path) -> Path | None:
+        """The audio file at this path, or at this path with a suffix."""
+        if (folder := named.parent) not in self._stems:
+            files = filter(is_audio_name, self._finder.entries(self._finder.find(folder) or folder))
+            self._stems[folder] = {
+                _folded(n): path for path in files for n in (path.stem, path.name)
+            }
+        return self._stems[folder].get(_folded(named.name))

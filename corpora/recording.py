@@ -23,9 +23,11 @@ class Recording:
     textgrid: Path | None = None
     extra: Mapping[str, object] = field(default_factory=dict, hash=False)  # other manifest fields
     problem: str | None = None  # a fault that spoils this recording alone; `read` raises it
+    channel: int | None = None  # counted from 0; None mixes them all
+    timit_phones: Path | None = None  # a .PHN file
 
     def read(self) -> Audio:
         """Its audio. Raises AudioError if that cannot be read, or if it has a `problem`."""
         if self.problem:
             raise AudioError(self.problem)
-        return read_audio(self.path, self.start, self.end)
+        return read_audio(self.path, self.start, self.end, channel=self.channel)

@@ -1,21 +1,25 @@
 """Text files as editors and spreadsheets save them. Every label reader starts here."""
 
 import math
-import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from compilers.plain_text import evident_encoding
+from compilers.plain_text import TextError
+from compilers.plain_text.decoding import decode, unpack
 from corpora.errors import CorpusError, CorpusWarning, cause_of
 
 MAX_TEXT_BYTES = 512 << 20
 
-# A run of high bytes is another script; the pairs are UTF-8 for accents and curly quotes.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|\xe2\x80")
-
 
 def read_text(path: Path) -> str:
     """The file's text, with no byte-order mark and with each line ended by a line feed."""
+    return text_of(read_content(path), path)
+
+
+def read_content(path: Path) -> bytes:
+    """The file's bytes, unpacked if it is a gzip file."""
     try:
         with path.open("rb") as file:
             data = bytearray()
@@ -25,9 +29,31 @@ def read_text(path: Path) -> str:
         raise CorpusError(f"{path}: {cause_of(error)}") from None
     if len(data) > MAX_TEXT_BYTES:
         raise CorpusError(f"{path}: larger than the limit of {MAX_TEXT_BYTES >> 20} MB")
-    # Files joined with cat have marks in the middle; DOS tools end a file with Ctrl-Z.
-    text = _decoded(data, path).replace("\ufeff", "").removesuffix("\x1a")
-    return re.sub(r"\r+\n?", "\n", text)
+    with faults_in(path):
+        return unpack(bytes(data), MAX_TEXT_BYTES)
+
+
+def text_of(content: bytes, path: Path) -> str:
+    """The text in the bytes of the file at `path`."""
+    with faults_in(path):
+        text, doubt = decode(content)
+    warn_of(doubt, path)
+    return text
+
+
+@contextmanager
+def faults_in(path: Path) -> Iterator[None]:
+    """Make a TextError from the `with` block a CorpusError that names the file."""
+    try:
+        yield
+    except TextError as error:
+        raise CorpusError(_described(error, path)) from None
+
+
+def warn_of(doubt: TextError | None, path: Path) -> None:
+    """Give a reader's doubt about a file, if it has one, as a CorpusWarning."""
+    if doubt:
+        warnings.warn(_described(doubt, path), CorpusWarning, stacklevel=2)
 
 
 def parse_seconds(value: object, place: str) -> float:
@@ -42,35 +68,5 @@ def parse_seconds(value: object, place: str) -> float:
     return seconds
 
 
-def _decoded(data: bytearray, path: Path) -> str:
-    encoding = evident_encoding(data[:512])
-    try:
-        text = data.decode(encoding or "UTF-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise CorpusError(f"{path}: not valid {encoding} text ({error.reason})") from None
-        text = _decoded_as_windows(data, error.start, path)
-    if "\0" in text:
-        raise _not_text(path)
-    return text
-
-
-def _decoded_as_windows(data: bytearray, first_odd_byte: int, path: Path) -> str:
-    if 0 in data:
-        raise _not_text(path)
-    line = data.count(b"\n", 0, first_odd_byte) + 1
-    text = data.decode("cp1252", errors="replace")
-    if "\ufffd" in text or _NOT_WESTERN.search(data):
-        raise CorpusError(f"{path}:{line}: an unknown or mixed text encoding; save it as UTF-8")
-    found = text[max(0, first_odd_byte - 10) : first_odd_byte + 10]
-    warnings.warn(
-        f"{path}:{line}: not UTF-8, so read as Windows-1252, giving {found!r}; "
-        "if that is wrong, save it as UTF-8",
-        CorpusWarning,
-        stacklevel=2,
-    )
-    return text
-
-
-def _not_text(path: Path) -> CorpusError:
-    return CorpusError(f"{path}: not a text file; save it as plain text or CSV, in UTF-8")
+def _described(error: TextError, path: Path) -> str:
+    return f"{path}{f':{error.line}' if error.line else ''}: {error}; {error.fix}"

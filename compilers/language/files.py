@@ -15,6 +15,7 @@ from msgspec.structs import replace
 
 from compilers.diagnostics import Diagnostic, SpecError, did_you_mean
 from compilers.language import limits
+from compilers.plain_text.formats import LFS_POINTER, is_lfs_pointer
 
 LIBRARY = Path(__file__).resolve().parents[2] / "specs"
 LIBRARY_PREFIX = "<specs>/"
@@ -78,13 +79,15 @@ def with_paths(diagnostics: Iterable[Diagnostic], spec: Path) -> list[Diagnostic
 
 
 def read_file(path: Path) -> bytes:
-    """A file's bytes. It refuses what might never end: devices, pipes and huge files."""
+    """A file's bytes. It refuses what might never end (devices, pipes), and a mere pointer."""
     status = path.stat()
     if not stat.S_ISREG(status.st_mode):
         raise OSError(errno.EINVAL, "it is not an ordinary file", str(path))
     if status.st_size > limits.FILE_BYTES:
         raise OSError(errno.EFBIG, f"it is over {limits.FILE_BYTES >> 20} MB", str(path))
-    return path.read_bytes()
+    if is_lfs_pointer(content := path.read_bytes()):
+        raise OSError(errno.EINVAL, f"it is {LFS_POINTER.title}; {LFS_POINTER.fix}", str(path))
+    return content
 
 
 def content_hash(content: bytes) -> str:

@@ -1,10 +1,12 @@
 """The tables behind `lexicon "file"`, `spelling "file"` and `numerals "file"`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
+from compilers.bad_entries import BadEntries
 from compilers.diagnostics import LocatedError, Location, Report
 from compilers.grammar.numerals import Numerals
 from compilers.language import csv_files, yaml_files
@@ -19,6 +21,7 @@ from compilers.language.sound_reader import SoundReader, positive_weight, single
 from compilers.language.sources import Sources
 from compilers.language.spec_syntax import SPEC
 from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
+from compilers.plain_text.tables import Row
 
 _HEADINGS = {
     "word": ("word", "words", "spelling"),
@@ -37,21 +40,23 @@ class _Line(NamedTuple):
 
 
 def read_lexicon(file: str, at: Location, sources: Sources) -> list[Declaration]:
-    """The entries of a YAML or CSV lexicon.
+    """The entries of a lexicon in YAML, CSV or a workbook.
 
     A word that comes several times gets all its pronunciations.
     """
     report = sources.report
     entries: dict[str, Declaration] = {}
-    errors_before = report.error_count
-    for line in list(_lines(file, at, sources)):
-        with report.catching():
-            word = single_word(line.word.text, line.word.start)
-            variants = _variants(line, report)
-            first = word_declaration(word, EntryText(word, ()), line.word.start)
-            known = entries.get(first.name, first)
-            entry = EntryText(known.value.word, known.value.pronunciations + variants)
-            entries[first.name] = replace(known, value=entry)
+    errors_before, bad = report.error_count, BadEntries(report)
+    for read_lines in _rows(file, at, sources):
+        with bad.entry():
+            for line in read_lines():
+                word = single_word(line.word.text, line.word.start)
+                variants = _variants(line)
+                first = word_declaration(word, EntryText(word, ()), line.word.start)
+                known = entries.get(first.name, first)
+                entry = EntryText(known.value.word, known.value.pronunciations + variants)
+                entries[first.name] = replace(known, value=entry)
+    bad.report()
     if not entries and report.error_count == errors_before:
         report.warning(at, f"the lexicon '{file}' is empty")
     return list(entries.values())
@@ -80,26 +85,44 @@ def read_numerals(file: str, at: Location, sources: Sources) -> Any:
     return table
 
 
-def _lines(file: str, at: Location, sources: Sources) -> Iterator[_Line]:
+def _rows(file: str, at: Location, sources: Sources) -> list[Callable[[], list[_Line]]]:
+    """A reader for each row, so that a fault in one spoils no other."""
     if file.casefold().endswith(yaml_files.SUFFIXES):
         root = yaml_files.read_yaml(file, at, sources)
-        for word, variants in () if root is None else _pairs(root, "word: PHONES"):
-            for each in yaml_files.one_or_more(variants, "phones"):
-                yield _Line(_fragment(word), _fragment(each))
-    elif file.casefold().endswith(csv_files.SUFFIXES):
-        text = sources.text(file, at) or ""
-        for record in filter(None, csv_files.read_records(text, file, _HEADINGS, sources.report)):
-            cell = record.get("word", Fragment("", next(iter(record.values())).start))
-            yield _Line(cell, record.get("phones"), record.get("weight"))
-    else:
+        pairs = () if root is None else _pairs(root, "word: PHONES")
+        return [partial(_lines_of_pair, *pair) for pair in pairs]
+    if not file.casefold().endswith(csv_files.SUFFIXES):
         fix = "for a file in CMU format, write 'dictionary' in place of 'lexicon'"
-        raise LocatedError(at, "a lexicon file ends in .yaml or .csv", fix)
+        raise LocatedError(at, "a lexicon file ends in .xlsx, .yaml or .csv", fix)
+    table = csv_files.read_table(file, at, sources, _HEADINGS)
+    if table is None or not table.rows:
+        return []
+    columns = csv_files.Columns(table, file, _HEADINGS, sources.report)
+    if table.header is None:
+        fix = f"make the first row: {','.join(columns.index_of)}"
+        sources.report.warning(Location(file, table.rows[0].line), columns.no_header(), fix)
+    return [partial(_lines_of_row, columns, row) for row in table.rows]
 
 
-def _variants(line: _Line, report: Report) -> tuple[PronunciationText, ...]:
+def _lines_of_pair(word: YamlScalar, variants: YamlNode) -> list[_Line]:
+    phones = yaml_files.one_or_more(variants, "phones")
+    return [_Line(_fragment(word), _fragment(each)) for each in phones]
+
+
+def _lines_of_row(columns: csv_files.Columns, row: Row) -> list[_Line]:
+    if not (record := columns.record(row)):
+        return []
+    word = record.get("word", Fragment("", next(iter(record.values())).start))
+    return [_Line(word, record.get("phones"), record.get("weight"))]
+
+
+def _variants(line: _Line) -> tuple[PronunciationText, ...]:
     if line.phones is None:
         raise LocatedError(line.word.start, f"'{line.word.text}' has no phones", _USAGE)
-    variants = SPEC.read(SoundReader(line.phones), "pronunciations", _USAGE, report) or ()
+    found = Report()
+    variants = SPEC.read(SoundReader(line.phones), "pronunciations", _USAGE, found)
+    if errors := found.errors:
+        raise LocatedError(errors[0].at, errors[0].message, errors[0].fix)
     if line.weight is None:
         return variants
     weight = positive_weight(csv_files.read_cell_weight(line.weight), line.weight.start)

@@ -1,4 +1,4 @@
-"""Tables that people write: CSV with a name and then numbers in each row."""
+"""Tables that people write: CSV or a workbook, with a name and then numbers in each row."""
 
 import math
 
@@ -14,12 +14,11 @@ KIND = "rows of numbers"
 
 
 def read_number_table(file: str, at: Location, sources: Sources) -> Table | None:
-    """A CSV file as a table with `columns`, `names` and `values`. None after an error."""
-    text = sources.text(file, at)
-    if text is None:
-        return None
+    """A file as a table with `columns`, `names` and `values`. None after an error."""
     with sources.report.catching():
-        header, *rows = csv_files.read_grid(text, file)
+        if (grid := csv_files.read_grid(file, at, sources)) is None:
+            return None
+        header, *rows = grid
         columns = [each.text.casefold() for each in header]
         for index, cell in enumerate(header):
             if columns[index] in columns[:index]:

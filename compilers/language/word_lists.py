@@ -1,39 +1,30 @@
-"""`<list "file">`: phrases, with optional output values and weights, from text, CSV or YAML."""
+"""`<list "file">`: phrases, with optional output values and weights, from a file of any format."""
 
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+import re
+from collections.abc import Mapping
 
-from compilers.diagnostics import LocatedError, Location
-from compilers.grammar.rules import Output, Pattern, SlotValue
+from compilers.bad_entries import BadEntries, more_like_it
+from compilers.diagnostics import LocatedError, Location, Report
+from compilers.grammar.rules import Output, Pattern
 from compilers.language import csv_files, literals, yaml_files
+from compilers.language.list_entries import (
+    HEADINGS,
+    ListEntry,
+    headings_for,
+    how_to_name,
+    no_phrase_column,
+)
+from compilers.language.list_records import entries_of_tree
+from compilers.language.list_values import value_reader
 from compilers.language.sources import Sources
-from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
+from compilers.plain_text import numbered_lines
+from compilers.plain_text.formats import markup_format
+from compilers.plain_text.tables import Table, find_columns
 
-_HEADINGS = {
-    "phrase": (
-        "phrase",
-        "phrases",
-        "spoken",
-        "say",
-        "in",
-        "word",
-        "words",
-        "text",
-        "name",
-        "names",
-    ),
-    "value": ("value", "values", "output", "out", "id"),
-    "weight": ("weight", "weights"),
-}
-
-
-class _Listed(NamedTuple):
-    """One row of a list."""
-
-    phrase: str
-    at: Location
-    value: SlotValue | None = None
-    weight: float | None = None
+_JSON = re.compile(r'\s*(\[\s*[{"]|\{\s*")')
+_COMMENT = re.compile(r"//|#( |$)|```")
+_BULLET = re.compile(r"[-*\u2022]\s+(?=\S)")
+_SEPARATOR = re.compile(r"[;|]|,(?=\S)")
 
 
 def read_word_list(
@@ -41,99 +32,123 @@ def read_word_list(
 ) -> Pattern | None:
     """A list file as a choice among its phrases, or None after an error.
 
-    `columns` gives a CSV file's own heading for a role.
+    `columns` gives the file's own heading for a role.
     """
     report = sources.report
     errors_before = report.error_count
     with report.catching():
-        listed = list(_read(file, columns, at, sources))
-        if listed:
+        if listed := _read(file, columns, at, sources):
+            _warn_of_gaps(listed, report)
             return literals.choice(_options(listed), at)
         if report.error_count == errors_before:
             report.error(at, f"the list '{file}' is empty", "add a phrase to it")
     return None
 
 
-def _read(
-    file: str, columns: Mapping[str, str], at: Location, sources: Sources
-) -> Iterator[_Listed]:
-    if columns or file.casefold().endswith(csv_files.SUFFIXES):
-        yield from _from_csv(sources.text(file, at) or "", file, columns, sources)
-    elif file.casefold().endswith(yaml_files.SUFFIXES):
-        root = yaml_files.read_yaml(file, at, sources)
-        yield from () if root is None else _from_yaml(root)
-    else:
-        yield from _from_lines(sources.text(file, at) or "", file)
+def _read(file: str, columns: Mapping[str, str], at: Location, sources: Sources) -> list[ListEntry]:
+    """The file's content shows its format where it can, and otherwise its name does."""
+    if csv_files.is_workbook(file, sources):
+        return _from_table(file, columns, at, sources)
+    if (text := sources.text(file, at)) is None:
+        return []
+    name = file.casefold()
+    if found := markup_format(text):
+        raise LocatedError(at, f"'{file}' is not a list, but {found.title}", found.fix)
+    if yaml_files.is_json_lines(file, text):
+        root = yaml_files.parse_json_lines(text, file, sources.report)
+        return entries_of_tree(root, columns, sources.report)
+    if name.endswith(yaml_files.SUFFIXES) or _JSON.match(text):
+        tree = yaml_files.read_yaml(file, at, sources)
+        return [] if tree is None else entries_of_tree(tree, columns, sources.report)
+    lines = [each for each in numbered_lines(text) if not _COMMENT.match(each[1])]
+    if columns or name.endswith(csv_files.SUFFIXES) or _is_table([line for _, line in lines]):
+        return _from_table(file, columns, at, sources)
+    return _from_lines(lines, text, file)
 
 
-def _options(listed: list[_Listed]) -> list[tuple[Pattern, float | None]]:
+def _is_table(lines: list[str]) -> bool:
+    """Plain text is a table if most of its lines have tabs, or if it starts with a header."""
+    first = re.split("[\t;,|]", lines[0]) if lines else []
+    has_tabs = 2 * sum("\t" in line for line in lines) > len(lines)
+    return has_tabs or {"phrase"} < find_columns(first, HEADINGS).keys()
+
+
+def _from_lines(lines: list[tuple[int, str]], text: str, file: str) -> list[ListEntry]:
+    if all(_BULLET.match(line) for _, line in lines):
+        lines = [(number, _BULLET.sub("", line, count=1)) for number, line in lines]
+    written = text.split("\n")
+    return [
+        ListEntry(phrase, Location(file, number, written[number - 1].index(phrase) + 1))
+        for number, phrase in lines
+    ]
+
+
+def _from_table(
+    file: str, named: Mapping[str, str], at: Location, sources: Sources
+) -> list[ListEntry]:
+    headings, report = headings_for(named), sources.report
+    table = csv_files.read_table(file, at, sources, headings)
+    if table is None or not table.rows:
+        return []
+    top = table.header or max(table.rows[:2], key=lambda row: len(row.cells) > 1)
+    csv_files.require_columns(named, top.cells, headings, Location(file, top.line))
+    columns = csv_files.Columns(table, file, headings, report)
+    if table.header is None:
+        if not _could_be_data(top.cells):
+            raise no_phrase_column(top.cells, Location(file, top.line))
+        fix = f"make the first row: {','.join(columns.index_of)}; or if it is a header, "
+        first = Location(file, table.rows[0].line)
+        report.warning(first, columns.no_header(), fix + how_to_name(top.cells, file))
+    _warn_if_unsplit(table, file, report)
+
+    rows, bad = [], BadEntries(report)
+    for row in table.rows:
+        with bad.entry():
+            record = columns.record(row)
+            weight = csv_files.read_cell_weight(record["weight"]) if "weight" in record else None
+            if "phrase" in record:
+                rows.append((record["phrase"], record.get("value"), weight))
+            elif record:
+                start = next(iter(record.values())).start
+                raise LocatedError(start, "this row has no phrase", "fill it in or remove it")
+    bad.report()
+    value_of = value_reader([value for _, value, _ in rows if value], table.separator, report)
+    return [
+        ListEntry(phrase.text, phrase.start, value_of(value.text) if value else None, weight)
+        for phrase, value, weight in rows
+    ]
+
+
+def _could_be_data(cells: list[str]) -> bool:
+    """Whether a row could be a phrase, a value and a weight."""
+    return len(cells) < len(HEADINGS) or (
+        len(cells) == len(HEADINGS) and re.fullmatch(r"[-+\d.,eE% ]+", cells[-1]) is not None
+    )
+
+
+def _warn_if_unsplit(table: Table, file: str, report: Report) -> None:
+    if table.header and len(table.header.cells) == 1:
+        split = [row for row in table.rows if _SEPARATOR.search(row.cells[0])]
+        if 2 * len(split) > len(table.rows):
+            message = "the header has one column, so this whole row is read as a phrase"
+            report.warning(Location(file, split[0].line), message, "give each column a heading")
+
+
+def _warn_of_gaps(listed: list[ListEntry], report: Report) -> None:
+    """A phrase with no value puts its own words in the slot."""
+    gaps = [each for each in listed if each.value is None]
+    values = [each.value for each in listed if each.value is not None]
+    if gaps and values and not any(isinstance(value, str) for value in values):
+        first, *others = gaps
+        kind = "true or false" if isinstance(values[0], bool) else "a number"
+        message = f"'{first.phrase}' has no value, so it gives text where the others give {kind}"
+        report.warning(first.at, message + more_like_it([e.at for e in others]), "give it a value")
+
+
+def _options(listed: list[ListEntry]) -> list[tuple[Pattern, float | None]]:
     options: dict[tuple[str, str], tuple[Pattern, float | None]] = {}
     for phrase, at, value, weight in listed:
         words = literals.phrase(phrase, at)
         pattern = words if value is None else Output(words, value, at)
         options.setdefault((" ".join(phrase.split()), repr(value)), (pattern, weight))
     return list(options.values())
-
-
-def _from_lines(text: str, file: str) -> Iterator[_Listed]:
-    for number, line in enumerate(text.split("\n"), start=1):
-        phrase = line.strip()
-        if phrase and not f"{phrase} ".startswith(("//", "# ")):
-            yield _Listed(phrase, Location(file, number, line.index(phrase) + 1))
-
-
-def _from_csv(
-    text: str, file: str, columns: Mapping[str, str], sources: Sources
-) -> Iterator[_Listed]:
-    # A spec that names its columns gets those alone.
-    named = {role: (heading,) for role, heading in columns.items()}
-    headings = {"phrase": _HEADINGS["phrase"]} | named if named else _HEADINGS
-    records = csv_files.read_records(text, file, headings, sources.report, tuple(columns))
-    # One `007` or `kitchen` makes the whole column text, so a slot never changes its type.
-    written = [record["value"].text for record in records if "value" in record]
-    typed = not any(isinstance(literals.bare_value(each), str) for each in written)
-    for record in records:
-        if "phrase" not in record:
-            for first in list(record.values())[:1]:
-                sources.report.error(
-                    first.start, "this row has no phrase", "fill it in or remove it"
-                )
-            continue
-        value: SlotValue | None = None
-        if cell := record.get("value"):
-            value = literals.bare_value(cell.text) if typed else cell.text
-        weight = csv_files.read_cell_weight(record["weight"]) if "weight" in record else None
-        yield _Listed(record["phrase"].text, record["phrase"].start, value, weight)
-
-
-def _from_yaml(root: YamlNode) -> Iterator[_Listed]:
-    if isinstance(root, YamlScalar):
-        raise LocatedError(root.at, "expected a list of phrases", "start each line with '- '")
-    for item in root.items if isinstance(root, YamlList) else (root,):
-        if not isinstance(item, YamlMap):
-            phrase = yaml_files.scalar(item, "a phrase")
-            yield _Listed(phrase.text, phrase.at)
-        elif item is not root and any(key.text == "phrase" for key, _ in item.pairs):
-            yield from _from_fields(item)
-        else:
-            yield from (_Listed(key.text, key.at, _value(value)) for key, value in item.pairs)
-
-
-def _from_fields(item: YamlMap) -> Iterator[_Listed]:
-    for key, _ in item.pairs:
-        if key.text not in _HEADINGS:
-            raise LocatedError(key.at, f"unknown field '{key.text}'", "use phrase, value or weight")
-    fields = {key.text: node for key, node in item.pairs}
-    value = _value(fields["value"]) if "value" in fields else None
-    weight = None
-    if node := fields.get("weight"):
-        weight = literals.read_weight(yaml_files.scalar(node, "a number").text, node.at)
-    for phrase in yaml_files.one_or_more(fields["phrase"], "a phrase"):
-        yield _Listed(phrase.text, phrase.at, value, weight)
-
-
-def _value(node: YamlNode) -> SlotValue | None:
-    if not isinstance(node, YamlScalar):
-        fix = "for several phrases with one value, write: - {phrase: [a, b], value: x}"
-        raise LocatedError(node.at, "expected one output value here", fix)
-    return node.value

@@ -1,6 +1,8 @@
-"""YAML files as trees of located text: `no` and `007` stay what their author typed."""
+"""YAML and JSON files as trees of located text: `no` and `007` stay what their author typed."""
 
 import functools
+import json
+import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -9,12 +11,16 @@ from typing import Any
 from msgspec import Struct
 from ruamel.yaml import YAML, YAMLError, events
 
-from compilers.diagnostics import LocatedError, Location
+from compilers.bad_entries import BadEntries
+from compilers.diagnostics import LocatedError, Location, Report
 from compilers.grammar.rules import SlotValue
 from compilers.language import limits, literals
 from compilers.language.sources import Sources
+from compilers.plain_text import numbered_lines
 
 SUFFIXES = (".yaml", ".yml", ".json")
+_JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
+_TWO_OBJECTS = re.compile(r'\s*\{\s*".*\}[ \t]*\n\s*\{')
 _NOTHING = ("", "~", "null", "Null", "NULL")
 
 
@@ -69,6 +75,23 @@ def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
     return None
 
 
+def is_json_lines(file: str, text: str) -> bool:
+    """Whether a file has a JSON value on each line, by its name or by its first two lines."""
+    is_named = file.casefold().endswith(_JSON_LINES_SUFFIXES) and not text.lstrip().startswith("[")
+    return is_named or _TWO_OBJECTS.match(text) is not None
+
+
+def parse_json_lines(text: str, file: str, report: Report) -> YamlList:
+    """JSON Lines as a list, without the lines that are reported as bad."""
+    items, bad = [], BadEntries(report)
+    for number, line in numbered_lines(text):
+        if not line.startswith(("#", "//", "```")):
+            with bad.entry():
+                items.append(_parse_json(line, Location(file, number)))
+    bad.report()
+    return YamlList(tuple(items), Location(file, 1))
+
+
 def scalar(node: YamlNode, what: str) -> YamlScalar:
     """The node, which must be a single value. An error says that `what` was expected."""
     if not isinstance(node, YamlScalar) or node.is_null:
@@ -94,6 +117,34 @@ def _parse(text: str, file: str) -> YamlNode:
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         fix = "indent with spaces, and put text that holds ':' or '#' in quotes"
         raise LocatedError(at, f"this is not valid YAML: {problem}", fix) from None
+
+
+def _parse_json(line: str, at: Location) -> YamlNode:
+    def bare(text: str) -> YamlScalar:
+        return YamlScalar(text, False, at)
+
+    def node(value: Any, depth: int) -> YamlNode:
+        if depth > limits.NESTING:
+            raise RecursionError
+        match value:
+            case YamlScalar():
+                return value
+            case str():
+                return YamlScalar(_printable(value, at), True, at)
+            case list():
+                return YamlList(tuple(node(each, depth + 1) for each in value), at)
+            case dict():
+                pairs = ((_key(node(k, depth)), node(v, depth + 1)) for k, v in value.items())
+                return YamlMap(tuple(pairs), at)
+        return bare(json.dumps(value))
+
+    try:
+        return node(json.loads(line, parse_int=bare, parse_float=bare, parse_constant=bare), 0)
+    except json.JSONDecodeError as error:
+        place = Location(at.file, at.line, error.colno)
+        raise LocatedError(place, "this is not valid JSON", "put one record on each line") from None
+    except RecursionError:
+        raise LocatedError(at, f"this nests more than {limits.NESTING} deep") from None
 
 
 class _Composer:

@@ -205,7 +205,9 @@ def test_spans_and_limits(monkeypatch):
         read_audio(data)
 
 
-HEADERS = [encoded(SWEEP[:800], kind=kind) for kind in ("WAV", "FLAC", "OGG", "NIST", "AIFF")]
+HEADERS = [
+    encoded(SWEEP[:800], kind=kind) for kind in ("WAV", "FLAC", "OGG", "NIST", "AIFF", "CAF")
+]
 
 
 @given(st.sampled_from(HEADERS), st.integers(0, 100), st.binary(min_size=1, max_size=4))
@@ -247,12 +249,23 @@ def test_m4a_and_webm(tmp_path, monkeypatch, name, options):
         "-q:a 4 -f mp3",
         "-c:a flac -f ogg",
         "-c:a g722 -f wav",
+        "-c:a mp3 -f wav",
+        "-c:a mp3 -q:a 4 -f wav",
+        "-f caf",
     ],
 )
 def test_piped_encoders_lose_nothing(options):
     loud_then_quiet = np.concatenate([np.random.default_rng(0).normal(0, 0.2, RATE), SWEEP * 0])
     data = through_ffmpeg(*options.split(), "-", samples=loud_then_quiet)
     assert 3 <= read_audio(data).duration < 3.2
+
+
+@needs_ffmpeg
+def test_mp3_inside_wav_is_truncated_only_if_it_is(tmp_path):
+    through_ffmpeg("-c:a", "mp3", path := tmp_path / "a.wav")
+    assert 2 <= read_audio(path).duration < 2.2
+    with pytest.raises(AudioError, match="truncated"):
+        read_audio(path.read_bytes()[:-500])
 
 
 @needs_ffmpeg

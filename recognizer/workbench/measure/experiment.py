@@ -8,7 +8,7 @@ from pathlib import Path
 
 from compilers.diagnostics import SpecError, did_you_mean
 from compilers.program import Program
-from corpora.corpus import read_corpus
+from corpora.corpus import missing_labels, read_corpus
 from corpora.errors import CorpusError, CorpusWarning
 from corpora.recording import Recording
 from recognizer.api import PathLike, SpecSource, pipeline_of
@@ -58,12 +58,17 @@ def measure(
     if by not in _GROUPINGS:
         raise SpecError(f"cannot take classes from '{by}'; choose one of {', '.join(_GROUPINGS)}")
     recordings = _with_textgrids(read_corpus(corpus), textgrids)
-    if not any(each.text is not None or each.textgrid or each.problem for each in recordings):
-        raise CorpusError(f"{corpus}: no recording has a TextGrid or a transcript")
+    if not any(map(_is_labelled, recordings)):
+        raise missing_labels(corpus, recordings[0], "a TextGrid or a transcript")
     work = (measure_recording(pipeline, each, experiment) for each in recordings)
     measured = list(progress(work, len(recordings), "measuring"))
     _warn(measured, experiment)
     return Findings(measured, units, by, ", ".join(contexts))
+
+
+def _is_labelled(recording: Recording) -> bool:
+    has_times = recording.textgrid or recording.timit_phones
+    return bool(has_times or recording.problem) or recording.text is not None
 
 
 def _experiment(

@@ -41,6 +41,16 @@ class PhoneNames:
         return next(filter(None, known), None)
 
 
+def nearest_phones(kinds: Mapping[str, str], phonology: Phonology) -> dict[str, str]:
+    """The phone that each label is a kind of, unless the spec has the label itself as a phone."""
+    phones = {phone.name.casefold(): phone.name for phone in phonology.phones}
+    return {
+        label: phones[kind.casefold()]
+        for label, kind in kinds.items()
+        if label.casefold() not in phones and kind.casefold() in phones
+    }
+
+
 def is_pause_mark(label: str) -> bool:
     """Whether a label is empty, or one that aligners write for a pause."""
     return not spoken_text([label.strip().casefold()])

@@ -17,12 +17,19 @@ from corpora.audio import Audio
 from corpora.errors import CorpusError
 from corpora.recording import Recording
 from corpora.tiers import Interval, Tiers, phone_tier, read_textgrid, word_tier
+from corpora.timit import FINER_LABELS, read_timit_tiers
 from recognizer.features.measurer import Measurer
 from recognizer.lattices.contexts import ContextMatcher
 from recognizer.lattices.words import PhoneSpan, WordEdge, WordLattice
 from recognizer.pipeline.runner import Pipeline
 from recognizer.workbench.align.alignment import DEFAULT_TOLERANCE, align_audio
-from recognizer.workbench.measure.labelling import PhoneNames, Segment, is_pause_mark, words_of
+from recognizer.workbench.measure.labelling import (
+    PhoneNames,
+    Segment,
+    is_pause_mark,
+    nearest_phones,
+    words_of,
+)
 from recognizer.workbench.measure.queries import Query
 
 # The columns that come before the features.
@@ -73,13 +80,17 @@ def _measured(
     tiers: Tiers = {}
     if recording.textgrid and not experiment.realign:
         tiers = read_textgrid(recording.textgrid)
+    renamed = dict(experiment.renamed)
+    if recording.timit_phones and not (experiment.realign or phone_tier(tiers)):
+        tiers = read_timit_tiers(recording.timit_phones, audio.rate)
+        renamed = nearest_phones(FINER_LABELS, phonology) | renamed
     source = "textgrid" if phone_tier(tiers) else "aligned"
     if source == "aligned":
         if recording.text is None:
             raise CorpusError(f"{recording.name}: it has no tier of phones and no transcript")
         tiers = align_audio(pipeline, recording, audio, DEFAULT_TOLERANCE).tiers()
 
-    names = PhoneNames(phonology, dict(experiment.renamed))
+    names = PhoneNames(phonology, renamed)
     words = words_of(
         _within(phone_tier(tiers) or (), recording, audio), word_tier(tiers) or (), names
     )
@@ -113,8 +124,8 @@ def _within(phones: Sequence[Interval], recording: Recording, audio: Audio) -> l
     late = [each for each in phones if each.start >= end and not is_pause_mark(each.label)]
     if late and recording.end is None:
         raise CorpusError(
-            f"{recording.textgrid}: its phones run to {late[-1].end:g} s, "
-            f"but the audio ends at {end:g} s"
+            f"{recording.textgrid or recording.timit_phones}: its phones run to "
+            f"{late[-1].end:g} s, but the audio ends at {end:g} s"
         )
     return kept
 

@@ -31,6 +31,7 @@ feature f = mean(p, middle 50%) > -3 dB and not duration < 2 ms
 grammar {
   x = /2/ at => 1 | "ta at" => "b" /* note */
     | <list "l.csv"> | <list "l.yaml"> | <list "l.txt">
+    | <list "l.json"> | <list "l.jsonl"> | <list "l.tab">
   intent go = [ta] <x>:v at{1,2} ... <number 1..2>:n da*
 }
 expect "at" -> go(v = [1, b], n = true)
@@ -49,6 +50,9 @@ pipeline first
     "l.csv": 'phrase;value;weight\n"ad ad";3;0,5\nda;4;\n',
     "l.yaml": "- &a ad\n- da da: 2\n- {phrase: [*a, ta], value: x, weight: 2}\n",
     "l.txt": "ta ta\n",
+    "l.json": '{"n": 2, "all": [{"name": "ta ad", "id": 1.5}, {"name": "ad", "id": null}]}',
+    "l.jsonl": '{"in": ["ad ta"], "out": true, "weight": 2}\n{"in": "da ad", "x": {"y": []}}\n',
+    "l.tab": "Title\n\nname\tid\nad da\t1,5\nta da\t2.500\n",
 }
 PIECES = [
     *re.findall(r"\w+|\.+|[-=]>|\S", " ".join(FILES.values())),

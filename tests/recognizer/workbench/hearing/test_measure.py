@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import soundfile
 
 import recognizer
 from corpora.errors import CorpusWarning
@@ -53,6 +54,16 @@ def labelled(play):
 def test_contexts_mean_what_they_do_in_a_rule(spec, labelled, context, found):
     rows = recognizer.measure(spec(""), labelled("L H", "H", "_", "L M"), context).rows
     assert [(row["phone"], row["start"]) for row in rows] == found
+
+
+def test_timit_labels_are_measured(tmp_path):
+    (folder := tmp_path / "DR2" / "MABC0").mkdir(parents=True)
+    soundfile.write(folder / "SX1.WAV", np.zeros(8000), 8000, format="NIST")
+    (folder / "SX1.PHN").write_text("0 800 h#\n800 2400 ix\n2400 3200 tcl\n3200 4000 t\n")
+    rows = recognizer.measure("english", tmp_path, "vowel T").rows
+    assert [(row["speaker"], row["phone"], row["label"], row["duration"]) for row in rows] == [
+        ("MABC0", "IH T", "ix t", pytest.approx(400))
+    ]
 
 
 def test_labels_lose_stress_and_case(labelled):

@@ -1,0 +1,93 @@
+"""Lists of many recordings' transcripts, as LibriSpeech, LJSpeech and Sphinx lay them out."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from compilers.plain_text import numbered_lines
+from compilers.plain_text.tables import split_table
+from corpora.errors import CorpusError
+from corpora.paths import AudioByStem, FileFinder
+from corpora.recording import Recording
+from corpora.text_files import faults_in, read_text
+
+_LJSPEECH_START = re.compile(r"\s*+(?:#.*+\s*+)*+[^|,;\t\n]+\|")
+_SPHINX_LINE = re.compile(r"(.*)\(([^()]+)\)")
+# <s>, <sil>, ++NOISE++, and the number of a pronunciation, as in ZERO(2).
+_SPHINX_MARK = re.compile(r"</?s>|<sil>|\+\+\w+\+\+|(?<=\S)\(\d+\)", re.IGNORECASE)
+
+
+def read_librispeech(path: Path) -> list[Recording]:
+    """The recordings of a chapter's `.trans.txt`, whose lines are an id and its words."""
+    audio, recordings = AudioByStem(), []
+    for _, line in numbered_lines(read_text(path)):
+        name, *words = line.split()
+        speaker = name.partition("-")[0] if "-" in name else None
+        found = _recording(name, [path.parent], audio)
+        recordings.append(replace(found, text=" ".join(words), speaker=speaker))
+    return recordings
+
+
+def is_ljspeech(text: str) -> bool:
+    """Whether text that has no header starts as LJSpeech's `metadata.csv` does."""
+    return _LJSPEECH_START.match(text) is not None
+
+
+def read_ljspeech(text: str, path: Path) -> list[Recording]:
+    """The recordings of rows `id|text` or `id|text|text as spoken`."""
+    audio, recordings = AudioByStem(), []
+    with faults_in(path):
+        rows = split_table(text, {}, separator="|").rows
+    for number, (name, *texts), _ in rows:
+        if not (name and 1 <= len(texts) <= 2):
+            raise CorpusError(f"{path}:{number}: expected id|text, or id|text|text as spoken")
+        if texts[-1].isdigit() and any(map(str.isalpha, texts[0])):
+            raise CorpusError(
+                f"{path}:{number}: the last cell is a number, and not the text as spoken; "
+                "name the columns in a first row, such as: path|text|speaker"
+            )
+        found = _recording(name, [path.parent / "wavs", path.parent / "wav", path.parent], audio)
+        recordings.append(replace(found, text=texts[-1]))
+    return recordings
+
+
+def read_sphinx(path: Path) -> list[Recording]:
+    """The recordings of a `.transcription` and its `.fileids`; either may be named."""
+    finder = FileFinder()
+    transcription = finder.find_in(path.parent, f"{path.stem}.transcription")
+    if transcription is None:
+        raise CorpusError(f"{path}: there is no {path.stem}.transcription beside it")
+    fileids = finder.find_in(path.parent, f"{path.stem}.fileids")
+    files = [line.split()[0] for _, line in numbered_lines(read_text(fileids) if fileids else "")]
+    lines = list(_sphinx_lines(transcription))
+    if fileids and len(files) != len(lines):
+        raise CorpusError(
+            f"{fileids}: lists {len(files):,} files, but {transcription.name} has "
+            f"{len(lines):,} lines; the two go line by line"
+        )
+    top = path.absolute().parent.parent  # which holds etc/ and wav/
+    bases, audio = [top / "wav", path.parent / "wav", path.parent, top], AudioByStem()
+    recordings = []
+    for file, (number, text, name) in zip(files or [e[2] for e in lines], lines, strict=True):
+        folders = file.replace("\\", "/").split("/")
+        found = replace(_recording(file, bases, audio), text=text)
+        if not folders[-1].casefold().endswith(name.rpartition("/")[2].casefold()):
+            problem = f"{transcription}:{number}: is of {name}, but the file in its place is {file}"
+            found = replace(found, problem=problem)
+        recordings.append(replace(found, speaker=folders[-2] if len(folders) > 1 else None))
+    return recordings
+
+
+def _sphinx_lines(path: Path) -> Iterator[tuple[int, str, str]]:
+    for number, line in numbered_lines(read_text(path)):
+        if not (found := _SPHINX_LINE.fullmatch(line)) or not found[2].strip():
+            raise CorpusError(f"{path}:{number}: expected <s> the words </s> (file id)")
+        yield number, " ".join(_SPHINX_MARK.sub("", found[1]).split()), found[2].split()[0]
+
+
+def _recording(name: str, bases: Sequence[Path], audio: AudioByStem) -> Recording:
+    """These lists name a file without its suffix."""
+    relative = name.replace("\\", "/")
+    found = next(filter(None, (audio.find(base / relative) for base in bases)), None)
+    return Recording(name, found or bases[0] / f"{relative}.wav")

@@ -1,0 +1,160 @@
+"""Lists as other programs export them: each gives the clean list, or says what is in doubt."""
+
+import json
+
+import pytest
+
+from tests.compilers.language.support import english, errors, grammar, loaded, meaning, place, said
+from tests.workbooks import workbook
+
+NAMES = ["red", "green", "blue", "black", "white", "brown", "pink", "gray", "gold", "tan"]
+
+
+def compiled(name, content, columns=""):
+    return grammar(f'x = <list "{name}" {columns}>:v', {name: content})
+
+
+def values(program, *phrases):
+    return [meaning(program, phrase).slots["v"] for phrase in phrases]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "columns"),
+    [
+        ("a.json", '[{"name": "living room", "id": 1, "tags": []}, {"name": "hall", "id": 2}]', ""),
+        ("a.yaml", "- Phrase: living room\n  VALUE: 1\n- hall: 2\n", ""),
+        ("a.yaml", "room:\n  values:\n  - {in: living room, out: 1}\n  - {in: hall, out: 2}", ""),
+        (
+            "a.json",
+            '{"n": 2, "all": [{"say": "living room", "id": 1}, {"say": "hall", "id": 2}]}',
+            "",
+        ),
+        ("a.jsonl", '{"phrase": "living room", "value": 1}\n\n{"phrase": "hall", "value": 2}', ""),
+        ("a.json", '{"text": "living room", "id": 1}\n{"text": "hall", "id": 2}\n', ""),
+        ("a.txt", '{"living room": 1, "hall": 2}', ""),
+        ("a.json", '[{"A": "living room", "B": 1}, {"A": "hall", "B": 2}]', 'phrase "a" value "b"'),
+        ("a.txt", "name\tid\nliving room\t1\nhall\t2\n", ""),
+        ("a.txt", "phrase;value\nliving room;1\nhall;2\n", ""),
+        ("a.xlsx", workbook([["Name", "ID"], ["living\nroom", 1], ["hall", 2.0]]), ""),
+    ],
+    ids=range(11),
+)
+def test_records_give_the_clean_list(name, content, columns):
+    program = compiled(name, content, columns)
+    assert set(program.words[2:]) == {"living", "room", "hall"}
+    assert repr(values(program, "living room", "hall")) == "[1, 2]"
+    assert not program.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.json", '{"rooms": ["hall", "attic"]}'),
+        ("a.json", '[{"name": "hall"}, {"name": "attic"}]'),
+        ("a.jsonl", '"hall"\n"attic"\n'),
+        ("a.md", "# Rooms\n- hall\n- attic\n"),
+    ],
+)
+def test_phrases_alone(name, content):
+    assert values(program := compiled(name, content), "hall", "attic") == ["hall", "attic"]
+    assert len(program.words[2:]) == 2
+
+
+@pytest.mark.parametrize("content", ["in: 1\nout: 0\n", "- in: 1\n- out: 0\n"])
+def test_pairs_may_be_spelt_like_headings(content):
+    assert values(compiled("a.yaml", content), "in", "out") == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected", "warning"),
+    [
+        ("phrase;value\nred;0,5\nblue;1", [0.5, 1], None),
+        ("phrase;value\nred;0,5\nblue;1,250", [0.5, 1.25], None),
+        ("phrase;value\nred;0.5\nblue;1.250", [0.5, 1.25], None),
+        ("phrase,value\nred,2.500\nblue,1", [2.5, 1], None),
+        ("phrase;value\nred;a,b\nblue;1,5", ["a,b", "1,5"], None),
+        ("phrase,value\nred,warm\nblue,", ["warm", "blue"], None),
+        ('phrase,value\nred,"0,5"\nblue,1', [0.5, 1], "read as the number 0.5"),
+        ("phrase;value\nred;2.500\nblue;1", [2.5, 1], "could mark thousands"),
+        ("phrase;value\nred;2,500\nblue;1", ["2,500", "1"], "could mean two things"),
+        ("phrase;value\nred;2.500\nblue;0,5", ["2.500", "0,5"], "could mean two things"),
+        ("phrase,value\nred,3.20\nblue,3.2", ["3.20", "3.2"], "the same number"),
+        ("phrase,value\nred,1\nblue,", [1, "blue"], "'blue' has no value"),
+        ("phrase,vaule\nred,1\nblue,2", ["red", "blue"], "'vaule' is no known heading"),
+        ("phrase,value\nred,1\nblue,#DIV/0!", ["1", "#DIV/0!"], "no plain number"),
+        ("red\t1\nblue\t2", [1, 2], "no header"),
+    ],
+)
+def test_values_are_clear_or_get_a_warning(rows, expected, warning):
+    program = compiled("a.csv", rows)
+    assert repr(values(program, "red", "blue")) == repr(expected)
+    assert [warning in each.message for each in program.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.csv", "device_id,area,display name,kind\n" + "lamp.a,hall,Hall lamp,light\n" * 200),
+        ("a.csv", "Display name,Area,Device_ID\nHall lamp,hall,7\n"),
+        ("a.json", json.dumps([{"device_id": n, "display name": "lamp"} for n in range(2)])),
+    ],
+    ids=range(3),
+)
+def test_unknown_headings_give_one_error_that_shows_how_to_name_them(name, content):
+    (error,) = errors(compiled, name, content)
+    assert error.fix.lower().endswith(f'<list "{name}" phrase "display name" value "device_id">')
+
+
+@pytest.mark.parametrize(
+    ("content", "title"),
+    [
+        ("<!DOCTYPE html>\n<p>hall", "a web page"),
+        ("<rooms>\n<room>hall</room>\n</rooms>\n", "XML"),
+        ("BEGIN:VCARD\nFN:Ann\nEND:VCARD", "a vCard file"),
+    ],
+)
+def test_markup_is_not_read_as_phrases(content, title):
+    (error,) = errors(compiled, "a.txt", content)
+    assert error.message == f"'a.txt' is not a list, but {title}"
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.csv", "phrase,weight\nteal,often\n" + "".join(f"{each},1\n" for each in NAMES)),
+        ("a.csv", "phrase,value\nteal, dark,x\n" + "".join(f"{each},\n" for each in NAMES)),
+        ("a.yaml", "- red\n- [[teal]]\n" + "".join(f"- {each}\n" for each in NAMES)),
+        ("a.jsonl", '"red"\n{"teal\n' + "".join(f'"{each}"\n' for each in NAMES)),
+    ],
+    ids=range(4),
+)
+def test_one_bad_entry_among_many_is_left_out_with_a_warning(name, content):
+    program = compiled(name, content)
+    assert set(program.words[2:]) == set(NAMES)
+    (warning,) = program.warnings
+    assert (warning.at.line, "left out" in warning.message) == (2, True)
+
+
+def test_a_record_that_lacks_its_phrase_is_not_a_pair():
+    (error,) = errors(compiled, "a.json", '[{"id": 1}, {"name": "hall", "id": 2}]')
+    assert error.message == "this record has no phrase"
+
+
+def test_many_bad_entries_are_one_error():
+    rows = "".join(f"red,x{number}\n" for number in range(300))
+    (error,) = errors(compiled, "a.csv", "phrase,weight\n" + rows)
+    assert place(error) == ("a.csv", 2, 5)
+    assert "and 299 more like it" in error.message
+
+
+def test_a_lexicon_may_be_a_workbook_and_have_a_bad_row():
+    rows = [["Word", "Phones"], ["teal"], *([each, "AH"] for each in NAMES)]
+    program = english('lexicon "w.xlsx"\ngrammar { x = red }', {"w.xlsx": workbook(rows)})
+    assert said(program, "red") == ["AH"]
+    assert [(each.at.line, each.source_line) for each in program.warnings] == [(2, "teal")]
+
+
+def test_a_table_of_numbers_may_be_a_workbook():
+    files = {"t.xlsx": workbook([["phone", "f1"], ["AA", 730.5]])}
+    (declared,) = loaded('table t = "t.xlsx"', files).declarations
+    assert declared.value.table.arrays["values"].tolist() == [[730.5]]
