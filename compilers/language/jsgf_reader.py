@@ -33,6 +33,8 @@ _USAGE = "public <name> = [optional] words (one | other) <rule> {tag};"
 HEADER = re.compile(r"\s*#\s*JSGF\b[^;\n]*;?", re.IGNORECASE)
 _HIDES_SEMICOLONS = re.compile(
     r'["“„](?:[^"“”\\\n]|\\.)*+["“”]?|\{(?s:[^{}\\]|\\.)*+\}|\\\{|<[^<>\s]*+>'
+    # A tag may hold `{`. One that is never closed stops where its statement seems to.
+    r"|\{(?s:[^}\\;\n]|\\.|[;\n]\s*+(?!(?i:public|import)\s*<|<[^<>\s]*+>\s*=|\Z))*+\}?"
     r"|(?P<comment>//[^\n]*|/\*(?s:.*?)(?:\*/|(?P<open>\Z)))"
 )
 # A statement ends at a semicolon, or wrongly where the next one starts.

@@ -16,9 +16,11 @@ from compilers.ngrams.model import (
     NgramModel,
 )
 
-_DATA = re.compile(r"^[ \t]*\\data\\[ \t]*$", re.IGNORECASE | re.MULTILINE)
+_DATA = re.compile(r"^[^\S\n]*\\data\\[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _COUNT = re.compile(r"ngram\s+([0-9]{1,3})\s*=\s*([0-9]{1,18})", re.IGNORECASE)
 _LINE = re.compile(r"\S.*")
+_FIELD = re.compile(r"[^ \t]+")
+_NUMBER_AFTER_SPACE = re.compile(r"\s([-\u2212]\d+|[-\u2212]?\d*[.,]\d+|0)\s*$")
 _ZERO = -99  # how the format writes the logarithm of 0
 _ROUNDING = 0.001  # some tools write a certain word as a little over 0
 
@@ -81,6 +83,7 @@ class _Reader:
         if not (data := _DATA.search(text)):
             raise NgramError("this is not an ARPA model: it has no line '\\data\\'", line=1)
         self.number, self.line = text.count("\n", 0, data.end()) + 1, ""
+        self._written = ""  # `line`, with any odd spaces at its end
         self._lines = _lines(text, data.end(), self.number)
 
     def header(self) -> list[int]:
@@ -110,13 +113,14 @@ class _Reader:
             raise self._unexpected(heading)
 
     def _advance(self) -> str:
-        self.number, self.line = next(self._lines, (self.number, ""))
+        self.number, self._written = next(self._lines, (self.number, ""))
+        self.line = self._written.rstrip()
         if not self.line:
             raise self._error("the model ends before '\\end\\'", "it was cut short; copy it again")
         return self.line
 
     def _entry(self, length: int) -> None:
-        probability, *rest = self.line.split(maxsplit=length + 2)
+        probability, *rest = self._fields(length)
         if len(rest) - length not in (0, 1):
             words = "a word" if length == 1 else f"{length} words"
             raise self._error(f"expected a log probability, {words}, and perhaps a back-off weight")
@@ -130,6 +134,20 @@ class _Reader:
             self.back_off[ngram] = self._logarithm(rest[length], "back-off weight", -_ZERO)
         for word in ngram:
             self.first_line.setdefault(word, self.number)
+
+    def _fields(self, length: int) -> list[str]:
+        """Tools split at spaces and tabs alone, so a word may hold a no-break space, or be one.
+
+        Text that was pasted from a page may have them between its fields instead.
+        """
+        if not self._written.isascii() and len(fields := _FIELD.findall(self._written)) > length:
+            if length > 1:
+                are_words = all(_token(each) in self.first_line for each in fields[1 : length + 1])
+            else:
+                are_words = not _NUMBER_AFTER_SPACE.search(fields[1])
+            if are_words and fields[0].split() == fields[:1]:
+                return fields
+        return self.line.split(maxsplit=length + 2)
 
     def _logarithm(self, field: str, name: str, most: float) -> float:
         try:
@@ -153,7 +171,7 @@ def _lines(text: str, start: int, number: int) -> _Lines:
     for found in _LINE.finditer(text, start):
         number += text.count("\n", start, found.start())
         start = found.end()
-        yield number, found[0].rstrip()
+        yield number, found[0]
 
 
 def _token(word: str) -> str:

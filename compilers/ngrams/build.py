@@ -19,7 +19,7 @@ from compilers.ngrams.model import (
     NgramModel,
     is_arpa_name,
 )
-from compilers.ngrams.sentences import read_sentences
+from compilers.ngrams.sentences import read_sentences, without_ids
 from compilers.ngrams.vocabulary import (
     as_phones,
     first_uses,
@@ -92,7 +92,10 @@ def _model(
     if source.file.lower().endswith((".csv", ".tsv")):
         fix = "for a corpus, first run: recognizer train CORPUS -o model.arpa"
         raise NgramError("an n-gram is made of plain sentences, not a table", fix)
-    sentences = read_sentences(source.text)
+    text, ids = without_ids(source.text)
+    if ids:
+        report.warning(Location(source.file, ids.line or 1), str(ids), ids.fix)
+    sentences = read_sentences(text)
     if source.of_phones:
         sentences = as_phones(sentences, source.file, lexicon, report)
     else:

@@ -39,6 +39,17 @@ def test_tags_are_reported_and_assignments_fill_slots():
     assert meaning(program, "turn on den").slots == {"room": "the den", "floor": 2}
 
 
+@pytest.mark.parametrize("tag", ["a; {b", "a = 1;\n if (a) { b", "{;{"])
+def test_a_tag_may_hold_a_semicolon_and_then_a_brace(tag):
+    program = jsgf(f"public <a> = go {{{tag}}};\npublic <b> = stop {{b}};")
+    assert (meaning(program, "go").tags, meaning(program, "stop").tags) == ((tag,), ("b",))
+
+
+def test_an_open_tag_hides_no_later_rule():
+    found = errors(jsgf, "<a> = go {tag;\npublic <b> = <a> <c> {b};")
+    assert [each.at.line for each in found] == [3, 4]
+
+
 def test_imports_keep_their_names_apart():
     files = {
         "com/acme/polite.gram": "#JSGF V1.0;\ngrammar com.acme.polite;\nimport <main.end>;\n"

@@ -89,3 +89,14 @@ def test_a_lower_order_reads_only_the_start_of_a_large_model():
     model = read_arpa(ARPA.replace("3=2", "3=90000000"), 2).model
     assert (model.order, len(model.listed)) == (2, 11)
     assert model.log_probability(["<s>", "go"], "left") == -0.3
+
+
+@pytest.mark.parametrize("word", ["new\xa0york", "10\u202f000", "\xa0", "oui\xa0!", "a\u3000"])
+def test_a_word_may_hold_any_space_but_the_plain_one(word):
+    model = estimate([["go", word], [word]], 2)
+    assert read_arpa(write_arpa(model)).model.listed.keys() == model.listed.keys()
+
+
+@pytest.mark.parametrize("old", ["\t", " ", "\t-"])
+def test_no_break_spaces_between_fields_still_part_them(old):
+    assert read_arpa(ARPA.replace(old, "\xa0" + old[1:])).model == read_arpa(ARPA).model

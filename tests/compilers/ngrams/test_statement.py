@@ -156,3 +156,15 @@ def test_a_small_file_cannot_unpack_past_the_limit(monkeypatch):
     monkeypatch.setattr(ngram_reader, "MOST_BYTES", 2**20)
     (error,) = errors(from_text, gzip.compress(b"go " * 2**19))
     assert "holds over 1 MB" in error.message
+
+
+@pytest.mark.parametrize("ids", ["u001 u002", "19-198-0000 19-198-0001", "ann_a an251-fash-b"])
+def test_utterance_ids_are_dropped_with_a_warning(ids):
+    program = from_text("{} go left\n\n{} go right now\n".format(*ids.split()))
+    assert program.words == from_text(TEXT).words
+    assert ["utterance id" in each.message for each in program.warnings] == [True]
+
+
+@pytest.mark.parametrize("text", ["b12 now\nco2 now", "911 now\n101 go", "<s> u001 go\nu002 go"])
+def test_a_first_word_with_digits_is_not_always_an_id(text):
+    assert text.split()[-2] in from_text(text).words
