@@ -1,5 +1,6 @@
 """recognizer measure"""
 
+import sys
 from collections.abc import Mapping
 from enum import StrEnum
 from itertools import islice
@@ -19,6 +20,7 @@ from recognizer.cli.terminal import (
     percent,
     print_json,
     print_table,
+    printable_lines,
     progress_bar,
 )
 
@@ -59,7 +61,7 @@ def command(
     label: Annotated[
         list[str] | None, typer.Option(metavar="LABEL=PHONE", help="What a TextGrid's label means.")
     ] = None,
-    realign: Annotated[bool, typer.Option("--realign", help="Ignore TextGrids' phones.")] = False,
+    realign: Annotated[bool, typer.Option("--realign", help="Ignore labelled phones.")] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The CSV file to write. [default: measurements.csv]"),
@@ -103,7 +105,8 @@ def command(
     if format == RowFormat.JSON:
         print_json(report | {"files": files})
     elif format == RowFormat.CSV:
-        print(findings.to_csv(), end="")
+        rows = findings.to_csv()
+        print(printable_lines(rows) if sys.stdout.isatty() else rows, end="")
     else:
         _print_report(report)
         print(f"\nwrote {' and '.join(files)}")

@@ -18,6 +18,7 @@ from recognizer.cli.terminal import (
     complain,
     opened,
     print_json,
+    printable,
     progress_bar,
     show_meaning,
 )
@@ -63,24 +64,29 @@ def command(
     """Recognize recordings, one result for each, in order."""
     from recognizer.batch.recognition import recognize_files
     from recognizer.batch.workers import Workers
-    from recognizer.workbench.common.annotations import TextGridFolder
+    from recognizer.workbench.common.annotations import TextGridFolder, ctm_ids
 
     names = list(_inputs(audio))
     if format == ResultFormat.TEXTGRID and output is None and len(names) > 1:
         raise typer.BadParameter("several TextGrids need a folder", param_hint="--output")
     if format != ResultFormat.TEXTGRID and output is not None:
         raise typer.BadParameter("only --format textgrid takes a folder", param_hint="--output")
+    titles = names
+    if format == ResultFormat.CTM:
+        # sclite needs the recordings in the byte order of their ids.
+        pairs = sorted(zip(ctm_ids(names), names, strict=True))
+        titles, names = [title for title, _ in pairs], [name for _, name in pairs]
     compiled = opened(spec)
     folder = TextGridFolder(output) if output else None
     printer = _Printer(format, folder, is_alone=len(names) == 1)
     sources = [sys.stdin.buffer if name == STDIN else name for name in names]
     with Workers(jobs, scheduler) as workers:
         if long and len(names) == 1 and scheduler is None:
-            printer.show_as_found(names[0], compiled, sources[0])
+            printer.show_as_found(titles[0], compiled, sources[0])
         else:
             found = recognize_files(compiled, sources, workers, long=long)
             shown = found if sys.stdout.isatty() else progress_bar(found, len(names), "recognizing")
-            for name, outcome in zip(names, shown, strict=True):
+            for name, outcome in zip(titles, shown, strict=True):
                 printer.show(name, outcome)
     if printer.has_failures:
         raise typer.Exit(BAD_INPUT)
@@ -132,7 +138,8 @@ class _Printer:
         elif self.format == ResultFormat.CTM:
             print(ctm(name, result.words), end="", flush=True)
         elif self.format == ResultFormat.TEXT:
-            print(describe(result) if self.is_alone else f"{name}: {describe(result)}", flush=True)
+            line = describe(result) if self.is_alone else f"{name}: {describe(result)}"
+            print(printable(line), flush=True)
 
     def _whole(self, name: str, results: Sequence["Result"], duration: float) -> None:
         from recognizer.workbench.common.annotations import textgrid

@@ -1,6 +1,7 @@
 """What the subcommands share: arguments, exit statuses, and ways to write to the terminal."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from enum import StrEnum
@@ -15,6 +16,9 @@ if TYPE_CHECKING:
     from recognizer.api import Recognizer
 
 FOUND_A_DIFFERENCE, BAD_INPUT = 1, 2
+
+# Control characters but for tab, and the marks that break a line or reverse the text after them.
+_ACTED_ON = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udc9f]")
 
 
 class ReportFormat(StrEnum):
@@ -34,7 +38,7 @@ CorpusArgument = Annotated[
     str,
     typer.Argument(
         metavar="CORPUS",
-        help="A manifest, a Kaldi folder, or a folder of audio with .txt, .lab or TextGrid files.",
+        help="A manifest, a Kaldi folder, or a folder of audio with its transcripts.",
     ),
 ]
 ReportFormatOption = Annotated[ReportFormat, typer.Option("--format", help="How to report.")]
@@ -47,9 +51,19 @@ SchedulerOption = Annotated[
 ]
 
 
+def printable(text: str) -> str:
+    """Users' text with all that a terminal would act on spelt out, as in `\\x1b[2J`."""
+    return _ACTED_ON.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def printable_lines(text: str) -> str:
+    """The same for text of several lines."""
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def complain(message: str) -> None:
-    """Write a line to stderr."""
-    print(message, file=sys.stderr)
+    """Write a message to stderr."""
+    print(printable_lines(message), file=sys.stderr)
 
 
 def opened(spec: str, *, is_measured: bool = False) -> "Recognizer":
@@ -78,7 +92,7 @@ def print_json(content: Any, indent: int | None = 2) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write plain aligned columns, never wrapped or cut, so that they can be piped."""
-    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
+    lines = [list(header), *([printable(str(cell)) for cell in row] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.ljust, line, widths)).rstrip())
@@ -92,7 +106,7 @@ def percent(share: float | None) -> str:
 def show_meaning(intent: str | None, slots: Mapping[str, object]) -> str:
     """An intent and its slots, as an `expect` line writes them."""
     values = (f"{name} = {json.dumps(value, ensure_ascii=False)}" for name, value in slots.items())
-    return f"{intent or ''}({', '.join(values)})" if slots else intent or ""
+    return printable(f"{intent or ''}({', '.join(values)})" if slots else intent or "")
 
 
 def word_pair(text: str) -> tuple[str, str]:

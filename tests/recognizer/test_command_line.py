@@ -56,6 +56,28 @@ def test_ctm_and_textgrid_hold_the_words(command, tmp_path):
     assert [each.label for each in tiers["words"]] == TEXT.split()
 
 
+def test_ctm_ids_differ_and_come_in_byte_order(command, tmp_path):
+    for name in ("ann/SA1.wav", "Bob/take 2.wav", "Bob/take_2.flac", "Bob/SA1.wav"):
+        (tmp_path / "all" / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(SAMPLE, tmp_path / "all" / name)
+    _, out, _ = command("run", "smart-home", "all", "--format", "ctm")
+    ids = [line.split()[0] for line in out.splitlines()[:: len(TEXT.split())]]
+    assert ids == ["Bob/SA1", "Bob/take_2", "Bob/take_2#2", "ann/SA1"]
+
+
+def test_names_cannot_command_the_terminal(command, tmp_path):
+    name = "a\x1b[2J\x9b\u202e.wav"
+    shutil.copy(SAMPLE, tmp_path / name)
+    rows = [{"audio": each, "text": TEXT, "speaker": each} for each in (name, f"lost {name}")]
+    (tmp_path / "corpus.jsonl").write_text("\n".join(map(json.dumps, rows)))
+    for arguments in (("run", name, f"lost {name}"), ("evaluate", "corpus.jsonl")):
+        for text in command(arguments[0], "smart-home", *arguments[1:])[1:]:
+            assert r"a\x1b[2J\x9b\u202e.wav" in text
+            assert text.isascii()
+            assert "\x1b" not in text
+    assert command("run", "smart-home", name, "--format", "ctm")[1].startswith("a_[2J__ 1 ")
+
+
 def test_a_compiled_file_runs_from_stdin_without_the_compiler_s_libraries(command):
     command("compile", "smart-home", "-o", "home.rec")
     python = [sys.executable, "-X", "importtime", "-m", "recognizer", "run", "home.rec", "-"]

@@ -1,8 +1,9 @@
 """Timed words as TextGrid and CTM."""
 
+import os
 import re
 from collections.abc import Sequence
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 from compilers.archive import write_atomically
@@ -28,9 +29,28 @@ def textgrid(words: Sequence[Word], duration: Seconds) -> str:
     return format_textgrid(tiers(words), duration)
 
 
-def ctm(audio_name: str, words: Sequence[Word], tier: str = "words") -> str:
+def ctm(recording_id: str, words: Sequence[Word], tier: str = "words") -> str:
     """The words, or their phones, as the lines of a CTM file."""
-    return format_ctm(Path(audio_name).stem, tiers(words)[tier])
+    return format_ctm(recording_id, tiers(words)[tier])
+
+
+def ctm_ids(audio_names: Sequence[str]) -> list[str]:
+    """A different id for each file: its stem or, if two stems are alike, its path.
+
+    A path starts at the folder that holds all the files, as in `ann/SA1` and `bob/SA1`.
+    """
+
+    def one_field(name: str) -> str:
+        return "".join(each if each.isprintable() else "_" for each in "_".join(name.split()))
+
+    paths = [Path(os.path.abspath(name)) for name in audio_names]  # noqa: PTH100 (drops "..")
+    stems = [one_field(path.stem) for path in paths]
+    if len({stem.casefold() for stem in stems}) == len(stems):
+        return stems
+    levels = zip(*(path.parent.parts for path in paths), strict=False)
+    shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
+    names = [one_field("/".join(path.parts[shared or 1 :])) for path in paths]
+    return file_stems([Recording(name, Path(name)) for name in names])
 
 
 class TextGridFolder:
