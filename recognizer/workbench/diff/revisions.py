@@ -4,13 +4,16 @@ import errno
 import os
 import re
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 from compilers.diagnostics import SpecError
 from compilers.language import files
+from compilers.plain_text.formats import is_lfs_pointer
 
 # A colon inside braces belongs to the revision: main@{1 hour ago 10:00}.
 _REVISION_AND_PATH = re.compile(r"((?:[^:{]|\{[^}]*\})+):(.+)", re.DOTALL)
+_LFS_HASH = re.compile(rb"^oid sha256:([0-9a-f]{64})\r?$", re.MULTILINE)
 
 
 class Revision:
@@ -19,10 +22,10 @@ class Revision:
     def __init__(self, name: str, near: Path) -> None:
         self.name = name
         folder = next(each for each in near.absolute().parents if each.is_dir())
-        top = _git(folder, "rev-parse", "--show-toplevel")
-        self.top = Path(os.fsdecode(top.rstrip(b"\r\n"))).resolve()
+        self._environment = _environment_for(folder)
+        self.top = _path(_git(folder, self._environment, "rev-parse", "--show-toplevel")).resolve()
         try:
-            tree = _git(self.top, "rev-parse", "--verify", "--end-of-options", f"{name}^{{tree}}")
+            tree = self._git("rev-parse", "--verify", "--end-of-options", f"{name}^{{tree}}")
         except SpecError:
             raise SpecError(f"the repository {self.top} has no revision '{name}'") from None
         self._tree = tree.strip()
@@ -47,13 +50,28 @@ class Revision:
             raise OSError(errno.EISDIR, "it is a folder", str(path))
         if kind != b"blob":
             raise FileNotFoundError(errno.ENOENT, f"it is not in {self.name}", str(path))
-        return content
+        return self._from_lfs(content, path) if is_lfs_pointer(content) else content
+
+    def _from_lfs(self, pointer: bytes, path: Path) -> bytes:
+        """The file behind a pointer, from LFS's store or the work tree. Nothing is fetched."""
+        digest = found[1].decode() if (found := _LFS_HASH.search(pointer)) else ""
+        store = _path(self._git("config", "--default", "lfs", "--get", "lfs.storage"))
+        store = self.top / _path(self._git("rev-parse", "--git-common-dir")) / store
+        for copy in (store / "objects" / digest[:2] / digest[2:4] / digest, path):
+            with suppress(OSError):
+                if files.content_hash(content := files.read_file(copy)) == digest:
+                    return content
+        cause = f"Git LFS has not fetched it; run: git lfs fetch origin {self.name}"
+        raise OSError(errno.EIO, cause, str(path))
+
+    def _git(self, *arguments: str, request: bytes = b"") -> bytes:
+        return _git(self.top, self._environment, *arguments, request=request)
 
     def _look_up(self, path: Path) -> tuple[bytes, bytes]:
         name = os.fsencode(path.relative_to(self.top).as_posix())
         request = b"%s:%s\n" % (self._tree, name)
         arguments = "cat-file", "--batch=%(objecttype)", "--follow-symlinks"
-        kind, _, content = _git(self.top, *arguments, request=request).partition(b"\n")
+        kind, _, content = self._git(*arguments, request=request).partition(b"\n")
         return kind, content[:-1]
 
 
@@ -78,9 +96,32 @@ def find_in_git(argument: str) -> tuple[Revision, Path] | None:
     raise SpecError(f"{argument}: the revision '{name}' has no file '{written}'")
 
 
-def _git(folder: Path, *arguments: str, request: bytes = b"") -> bytes:
+def _environment_for(folder: Path) -> dict[str, str]:
+    """The variables with which git finds the right repository when it is run from `folder`.
+
+    A hook in a linked worktree is given GIT_DIR alone, which makes git take whatever folder it
+    runs in for the top of the work tree.
+    """
+    environment = dict(os.environ)
+    if not (git_folder := environment.pop("GIT_DIR", None)):
+        return environment
+    if not environment.get("GIT_WORK_TREE"):
+        with suppress(SpecError):
+            _git(folder, environment, "rev-parse", "--show-toplevel")
+            return environment
+    named = {"GIT_DIR": git_folder, "GIT_WORK_TREE": environment.get("GIT_WORK_TREE", "")}
+    return environment | {name: str(Path(value).absolute()) for name, value in named.items()}
+
+
+def _path(output: bytes) -> Path:
+    return Path(os.fsdecode(output.rstrip(b"\r\n")))
+
+
+def _git(folder: Path, environment: dict[str, str], *arguments: str, request: bytes = b"") -> bytes:
     try:
-        done = subprocess.run(["git", *arguments], cwd=folder, input=request, capture_output=True)
+        done = subprocess.run(
+            ["git", *arguments], cwd=folder, env=environment, input=request, capture_output=True
+        )
     except FileNotFoundError:
         raise SpecError("git is not installed") from None
     if done.returncode:

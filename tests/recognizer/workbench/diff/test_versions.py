@@ -1,3 +1,4 @@
+import hashlib
 import json
 import subprocess
 
@@ -49,6 +50,38 @@ def test_a_revision_needs_nothing_on_disk(repository):
     git("rm", "-r", "my voice", "a.rec")
     assert not recognizer.diff("HEAD:my voice/main.spec", "HEAD:a.rec").different
     assert recognizer.diff("HEAD:a.rec", "HEAD~1:my voice/main.spec").regression
+
+
+def test_a_hook_in_a_linked_worktree_finds_a_relative_path(repository, monkeypatch):
+    git("worktree", "add", "linked")
+    monkeypatch.chdir("linked")
+    monkeypatch.setenv("GIT_DIR", str(repository / ".git" / "worktrees" / "linked"))
+    assert not recognizer.diff("HEAD:./my voice/main.spec", "my voice/main.spec").different
+
+
+def test_a_git_folder_apart_from_its_work_tree(repository, monkeypatch):
+    (repository / ".git").rename("store")
+    monkeypatch.setenv("GIT_CEILING_DIRECTORIES", str(repository.parent))
+    monkeypatch.setenv("GIT_DIR", "store")
+    assert recognizer.diff("HEAD:./my voice/main.spec", "my voice/main.spec").different
+
+
+def test_an_lfs_pointer_stands_for_its_file(repository):
+    versions, rooms = ("HEAD:my voice/main.spec", "my voice/main.spec"), b"kitchen\nattic\n"
+    digest, listed = hashlib.sha256(rooms).hexdigest(), repository / "my voice" / "rooms.txt"
+    listed.write_text(f"version https://git-lfs.github.com/spec/v1\noid sha256:{digest}\nsize 14\n")
+    git("commit", "-am", "second")
+    with pytest.raises(recognizer.SpecError, match=r"Git LFS pointer.*git lfs pull"):
+        recognizer.compile(versions[1])
+    listed.write_bytes(rooms)
+    assert not recognizer.diff(*versions).different
+    listed.write_text("kitchen\n")
+    with pytest.raises(recognizer.SpecError, match="git lfs fetch"):
+        recognizer.diff(*versions)
+    (store := repository / ".git/lfs/objects" / digest[:2] / digest[2:4]).mkdir(parents=True)
+    (store / digest).write_bytes(rooms)
+    lost = recognizer.diff(*versions).to_dict()["meaning"]["sentences"]["lost"]
+    assert [each["text"] for each in lost] == ["go to attic"]
 
 
 def test_an_error_names_the_revision(repository, capsys):
