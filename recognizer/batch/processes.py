@@ -8,7 +8,7 @@ import os
 import pickle
 import subprocess
 import sys
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import LifoQueue
 from typing import Any
@@ -17,6 +17,7 @@ from recognizer.batch.errors import WorkerError
 from recognizer.batch.packed_task import PackedTask, WorkItem
 
 _ATTEMPTS = 3
+_WAKING = 0.2  # seconds; on Windows, Ctrl-C does not end a wait
 
 
 class Processes:
@@ -37,6 +38,8 @@ class Processes:
 
     def result(self, future: Future[Any]) -> Any:
         """Wait for a future. Raises WorkerError if processes keep dying on its item."""
+        while not wait([future], timeout=_WAKING).done:
+            pass
         return future.result()
 
     def close(self) -> None:
@@ -104,5 +107,7 @@ def _start() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | settings,
-        start_new_session=True,  # Ctrl-C is the caller's to handle
+        # Ctrl-C is the caller's to handle. Each of these is ignored where the other applies.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
     )

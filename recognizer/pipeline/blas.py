@@ -5,6 +5,8 @@ import threading
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 
 class _OneThread:
     """A context in which BLAS has one thread.
@@ -19,7 +21,7 @@ class _OneThread:
 
     @cached_property
     def _libraries(self) -> Any:
-        if os.environ.get("OPENBLAS_NUM_THREADS") == "1":
+        if os.environ.get("OPENBLAS_NUM_THREADS") == "1" and _is_openblas():
             return None  # finding them takes a while
         from threadpoolctl import ThreadpoolController
 
@@ -36,6 +38,12 @@ class _OneThread:
             self._inside -= 1
             if not self._inside and self._limit is not None:
                 self._limit.restore_original_limits()
+
+
+def _is_openblas() -> bool:
+    """MKL and BLIS ignore OpenBLAS's setting, and conda's numpy may be linked to any of them."""
+    dependencies = np.show_config(mode="dicts").get("Build Dependencies", {})
+    return "openblas" in dependencies.get("blas", {}).get("name", "")
 
 
 one_blas_thread = _OneThread()

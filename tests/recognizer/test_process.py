@@ -51,6 +51,14 @@ def test_blas_has_one_thread_until_the_last_user_leaves(monkeypatch):
         assert threads() == before
 
 
+def test_another_blas_is_limited_whatever_openblas_is_told(monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    built = {"Build Dependencies": {"blas": {"name": "mkl-sdl"}}}
+    monkeypatch.setattr("numpy.show_config", lambda mode: built)
+    with threadpool_limits(2), _OneThread():
+        assert {e["num_threads"] for e in threadpool_info() if e["user_api"] == "blas"} <= {1}
+
+
 def test_every_pipeline_refuses_audio_past_the_limit(tmp_path):
     silence = np.zeros(301 * 8000, np.float32)
     with pytest.raises(TooLongError, match="300 s for one utterance"):

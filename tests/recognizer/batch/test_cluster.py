@@ -76,6 +76,14 @@ def test_workers_of_another_release_are_refused(scheduler, tmp_path):
         workers._pool.result(workers._pool.submit(packed, WorkItem("a", b"", "")))
 
 
+def test_a_scheduler_of_another_version_is_not_called_absent():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster:
+        cluster.scheduler.handlers["identity"] = lambda since_renamed: {}
+        with pytest.raises(WorkerError, match="version of dask"):
+            Workers(scheduler=cluster.scheduler_address).__enter__()
+
+
 def test_a_closed_port_fails_clearly(monkeypatch):
     monkeypatch.setattr("recognizer.batch.cluster._PATIENCE", 0.3)
     with socket.socket() as closed:

@@ -8,6 +8,7 @@ import pytest
 
 from corpora.errors import CorpusError
 from recognizer import WorkerError
+from recognizer.batch import processes
 from recognizer.batch.journal import Journal
 from recognizer.batch.workers import Workers
 from tests.recognizer.batch.tasks import Counted, die, shout
@@ -135,3 +136,10 @@ def test_a_file_that_kills_every_worker_is_named(inputs):
 def test_impossible_options_are_refused(options):
     with pytest.raises(WorkerError, match="jobs"):
         Workers(**options)
+
+
+def test_workers_are_out_of_reach_of_ctrl_c_on_windows_too(monkeypatch):
+    monkeypatch.setattr("subprocess.CREATE_NEW_PROCESS_GROUP", 512, raising=False)
+    monkeypatch.setattr("subprocess.Popen", lambda _, **options: options)
+    options = processes._start()
+    assert (options["creationflags"], options["start_new_session"]) == (512, True)
