@@ -2,7 +2,7 @@ PYTHON ?= python3
 SPEECH ?= ../shared/speech
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks model
+.PHONY: demo test lint frozen benchmarks model
 
 demo: .venv/.installed
 	$(BIN)/recognizer run smart-home samples/synthetic-lights.wav
@@ -15,6 +15,9 @@ lint: .venv/.installed-test .venv/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+frozen:
+	.ci/check-frozen
 
 benchmarks: .venv/.installed-benchmark
 	$(BIN)/python benchmarks/accuracy.py
