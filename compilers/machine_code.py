@@ -57,7 +57,7 @@ def load(
     if sys.platform not in _LINKABLE:
         return None
     file = Path(function.__code__.co_filename)
-    identity = repr([str(file), function.__code__.co_name, signature, _platform()]).encode()
+    identity = repr([str(file), function.__name__, _spelled(signature), _platform()]).encode()
     name = f"{file.stem}.{function.__name__}.{hashlib.sha256(identity).hexdigest()[:16]}.kernel"
     stamp = identity + source.encode() + _own_source()
     code = _stored(_places(file, name), stamp)
@@ -65,6 +65,13 @@ def load(
         code = build(signature)
         _store(_places(file, name), hashlib.sha256(stamp + code).digest() + code)
     return _linked(code) if code else None
+
+
+def _spelled(signature: Signature) -> object:
+    """A signature with its tuples' fields, whose order is built into machine code."""
+    if isinstance(signature, tuple):
+        return [_spelled(each) for each in signature]
+    return signature, getattr(signature, "_fields", ())
 
 
 def _places(source_file: Path, name: str) -> Iterator[Path]:

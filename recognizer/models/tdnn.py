@@ -78,6 +78,7 @@ def _forward(
     hidden: np.ndarray,
     costs: np.ndarray,
 ) -> None:
+    """Fill `hidden` and `costs`, and bring `history` up to date. `layers` is room for a batch."""
     stride, width = len(hidden) // steps, tdnn.input.bias.size
     step_size = tdnn.input.inputs // (CONTEXT + 1)
     for first in range(0, steps, BATCH):
