@@ -1,6 +1,5 @@
 """What PyInstaller cannot see by following `import` statements."""
 
-from importlib.util import find_spec
 from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, copy_metadata
@@ -28,7 +27,7 @@ for _package in PACKAGES:
     datas += collect_data_files(_package, excludes=["**/__pycache__"])
 for _distribution in ("lattice-recognizer", *LIBRARIES):
     datas += copy_metadata(_distribution)
-# A dictionary's data and its licence, without the code of its wrapper.
+# A dictionary's data and its licence, without its wrapper, which is under the GPL.
 for _package, _file in PACKAGED_DICTIONARIES.items():
-    if find_spec(_package):
-        datas += collect_data_files(_package, subdir=str(Path(_file).parent))
+    datas += collect_data_files(_package, subdir=str(Path(_file).parent))
+    datas.append((str(Path(__file__).with_name("stand_in") / "__init__.py"), _package))
