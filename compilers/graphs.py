@@ -70,3 +70,26 @@ def arc_sources(graph: WordGraph | PhoneGraph) -> np.ndarray:
     """The node that each arc leaves."""
     nodes = np.arange(len(graph.final_cost), dtype=np.int32)
     return np.repeat(nodes, np.diff(graph.first_arc))
+
+
+def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every index of the ranges `starts[i]:starts[i] + counts[i]`: the i of each, and itself."""
+    owner = np.repeat(np.arange(len(starts)), counts)
+    return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
+
+
+def reachable(source: np.ndarray, target: np.ndarray, seeds: ArrayLike, nodes: int) -> np.ndarray:
+    """For each node, whether it is a seed or the arcs lead to it from one."""
+    order = np.argsort(source, kind="stable")
+    first_arc, targets = row_offsets(source[order], nodes).data, target[order].data
+    is_reached = np.zeros(nodes, bool)
+    is_reached[np.asarray(seeds, int)] = True
+    # Views, since one item is read far faster from a view than from an array.
+    seen, waiting = is_reached.data, np.flatnonzero(is_reached).tolist()
+    while waiting:
+        node = waiting.pop()
+        for following in targets[first_arc[node] : first_arc[node + 1]]:
+            if not seen[following]:
+                seen[following] = True
+                waiting.append(following)
+    return is_reached

@@ -1,22 +1,23 @@
 """Run a transducer over a whole graph of symbols at once."""
 
-import math
+from array import array
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import networkx as nx
+import numpy as np
 
-from compilers.graphs import NONE
-from compilers.phonology.patterns import TooComplexError
+from compilers.graphs import NONE, reachable, spans
+from compilers.phonology.patterns import EPSILON, TooComplexError
 from compilers.phonology.transducers import Move, State, Transducer
 from compilers.phonology.word_trees import SymbolGraph
 
 
 class ComposedArc(NamedTuple):
-    """An arc with the symbol written (None for epsilon), any word ended, and the rules `fired`."""
+    """An arc with the symbol written (or EPSILON), any word ended, and the rules `fired`."""
 
     source: int
     target: int
-    symbol: int | None
+    symbol: int
     word: int
     cost: float
     fired: int
@@ -25,49 +26,121 @@ class ComposedArc(NamedTuple):
 class Composed(NamedTuple):
     """A graph after composition with a transducer. Node 0 is the start, and no arc enters it."""
 
-    arcs: list[ComposedArc]
-    final_cost: dict[int, float]
+    source: np.ndarray
+    target: np.ndarray
+    symbol: np.ndarray
+    word: np.ndarray
+    cost: np.ndarray
+    fired: np.ndarray  # of Python's integers, since there may be any number of rules
+    final_cost: np.ndarray
+
+    def arcs(self) -> Iterator[ComposedArc]:
+        """The arcs one at a time."""
+        return map(ComposedArc, *(column.tolist() for column in self[:-1]))
+
+
+class _NumberedMoves:
+    """Numbers a transducer's states and moves as they are met, so that arrays can hold them."""
+
+    def __init__(self, start: State) -> None:
+        self.states = [start]
+        self.moves: list[Move] = []
+        # For each state and symbol, the number of each move and of the state that it reaches.
+        self.known: list[dict[int, list[tuple[int, int]]]] = [{}]
+        self._numbers = {start: 0}
+
+    def learn(self, number: int, symbol: int) -> list[tuple[int, int]]:
+        state, found = self.states[number], []
+        for move in [Move((), state, 0.0, 0)] if symbol == EPSILON else state[symbol]:
+            if move.state not in self._numbers:
+                self._numbers[move.state] = len(self.states)
+                self.states.append(move.state)
+                self.known.append({})
+            found.append((len(self.moves), self._numbers[move.state]))
+            self.moves.append(move)
+        self.known[number][symbol] = found
+        return found
+
+
+class _Product(NamedTuple):
+    """The pairs of a node and a state that can be reached, and the steps between them."""
+
+    node: np.ndarray
+    state: np.ndarray
+    steps: np.ndarray  # a row for each: source pair, target pair, the graph's arc, the move
 
 
 def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Composed:
     """Compose a graph with a transducer, and trim the paths that come to a dead end."""
-    return _trim(_explore(graph, transducer, most_arcs))
+    numbered = _NumberedMoves(transducer.start)
+    node, state, steps = _explore(graph, numbered, most_arcs)
+    final_cost = graph.final_cost[node]
+    ends = np.flatnonzero(final_cost < np.inf)
+    final_cost[ends] += [numbered.states[each].final_cost() for each in state[ends].tolist()]
+    is_live = reachable(steps[:, 1], steps[:, 0], np.flatnonzero(final_cost < np.inf), len(node))
+    steps = steps[is_live[steps[:, 1]]]
+    return _written_out(steps, graph, numbered.moves, final_cost, most_arcs)
 
 
-def _explore(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Composed:
-    arcs: list[ComposedArc] = []
-    final_cost = {}
-    number: dict[tuple[int, State], int] = {}
-    waiting = [(0, transducer.start, 0)]
-    size = 1
-    while waiting:
-        node, state, source = waiting.pop()
-        if node in graph.final_cost and (cost := state.final_cost()) < math.inf:
-            final_cost[source] = graph.final_cost[node] + cost
-        for symbol, word, next_node, cost in graph.arcs[node]:
-            moves = [Move((), state, 0.0, 0)] if symbol is None else state[symbol]
-            for output, next_state, extra, fired in moves:
-                target = number.setdefault((next_node, next_state), size)
-                if target == size:
-                    waiting.append((next_node, next_state, target))
-                    size += 1
-                here, due = source, cost + extra
-                for inserted in output[:-1]:
-                    arcs.append(ComposedArc(here, size, inserted, NONE, due, fired))
-                    here, due, size = size, 0.0, size + 1
-                arcs.append(
-                    ComposedArc(here, target, output[-1] if output else None, word, due, fired)
-                )
-        if len(arcs) > most_arcs:
+def _explore(graph: SymbolGraph, numbered: _NumberedMoves, most_arcs: int) -> _Product:
+    """Breadth first. A long list makes millions of steps, so none is kept as an object."""
+    first_arc, targets, symbols = graph.first_arc.data, graph.target.data, graph.symbol.data
+    nodes, states, steps = array("i", [0]), array("i", [0]), array("i")
+    # Most nodes are met in one state only, so only the other pairs go into a dictionary.
+    first_pair = array("i", [NONE]) * len(graph.final_cost)
+    later_pairs: dict[int, int] = {}
+    known, add_step, count = numbered.known, steps.fromlist, 1
+    for source, (node, state) in enumerate(zip(nodes, states, strict=True)):  # they grow meanwhile
+        moves_on = known[state]
+        for arc in range(first_arc[node], first_arc[node + 1]):
+            symbol, next_node = symbols[arc], targets[arc]
+            moves = moves_on.get(symbol)
+            for move, next_state in numbered.learn(state, symbol) if moves is None else moves:
+                target = first_pair[next_node]
+                if target == NONE:
+                    target = first_pair[next_node] = count
+                elif states[target] != next_state:
+                    target = later_pairs.setdefault(next_state << 32 | next_node, count)
+                if target == count:
+                    nodes.append(next_node)
+                    states.append(next_state)
+                    count += 1
+                add_step([source, target, arc, move])
+        if len(steps) > 4 * most_arcs:
             raise TooComplexError
-    return Composed(arcs, final_cost)
+    return _Product(np.asarray(nodes), np.asarray(states), np.asarray(steps).reshape(-1, 4))
 
 
-def _trim(composed: Composed) -> Composed:
-    end = NONE
-    backward = nx.DiGraph()
-    backward.add_node(end)
-    backward.add_edges_from((end, node) for node in composed.final_cost)
-    backward.add_edges_from((arc.target, arc.source) for arc in composed.arcs)
-    live = nx.descendants(backward, end)
-    return Composed([arc for arc in composed.arcs if arc.target in live], composed.final_cost)
+def _written_out(
+    steps: np.ndarray, graph: SymbolGraph, moves: list[Move], final_cost: np.ndarray, most: int
+) -> Composed:
+    """An arc for each step, and more after it if its move writes several symbols."""
+    source, target, arc, move = steps.T
+    outputs = [each.output or (EPSILON,) for each in moves]
+    symbols = np.array([symbol for output in outputs for symbol in output], np.int32)
+    first_symbol = np.cumsum([0, *map(len, outputs)], dtype=np.int32)
+    cost = (graph.cost[arc] + np.array([each.cost for each in moves])[move]).astype(np.float32)
+    fired = np.array([each.fired for each in moves], object)[move]
+    word, symbol = graph.word[arc], symbols[first_symbol[move]]
+
+    longer = np.flatnonzero((np.diff(first_symbol) > 1)[move])
+    counts = np.diff(first_symbol)[move[longer]] - 1
+    if len(steps) + counts.sum() > most:
+        raise TooComplexError
+    if not len(longer):
+        return Composed(source.copy(), target.copy(), symbol, word, cost, fired, final_cost)
+    owner, written = spans(first_symbol[move[longer]] + 1, counts)
+    new = len(final_cost) + np.arange(len(owner), dtype=np.int32)
+    last = np.cumsum(counts) - 1
+    new_target, new_word = new + 1, np.full(len(new), NONE, np.int32)
+    new_target[last], new_word[last] = target[longer], word[longer]
+    target[longer], word[longer] = new[last - counts + 1], NONE
+    return Composed(
+        np.append(source, new),
+        np.append(target, new_target),
+        np.append(symbol, symbols[written]),
+        np.append(word, new_word),
+        np.append(cost, np.zeros(len(new), np.float32)),
+        np.append(fired, fired[longer][owner]),
+        np.append(final_cost, np.full(len(new), np.inf)),
+    )

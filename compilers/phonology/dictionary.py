@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import re
+import sys
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
@@ -29,9 +30,9 @@ class PackagedDictionary:
         line = None if word.endswith(")") else self._lines.get(word)
         while line is not None:
             symbols = line.partition("#")[0].split()
-            found.append(tuple(symbol.rstrip(STRESS_DIGITS) for symbol in symbols))
+            found.append(tuple([sys.intern(each.rstrip(STRESS_DIGITS)) for each in symbols]))
             line = self._lines.get(f"{word}({len(found) + 1})")
-        return tuple(Pronunciation(phones) for phones in dict.fromkeys(found))
+        return tuple(map(Pronunciation, dict.fromkeys(found)))
 
     def entries(self) -> Iterator[Entry]:
         """Every word with its pronunciations, as training a G2P model needs them."""

@@ -12,6 +12,7 @@ from compilers.phonology.declarations import Filler, Phone, Position
 BOUNDARY, PAUSE_SOUND, WILDCARD_SOUND = -1, -2, -3
 FILLERS = frozenset({PAUSE_SOUND, WILDCARD_SOUND})
 FIRST_GUARD = -4  # and downward: silent symbols that ask for a pronunciation's context
+EPSILON = -(2**30)  # on an arc that holds no symbol
 
 Shape = tuple[frozenset[int], ...]  # the symbols allowed at each place
 SymbolPattern = frozenset[Shape]  # matches where any of its shapes does

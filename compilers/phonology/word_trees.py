@@ -1,106 +1,154 @@
 """Spell out a word graph: the words that leave each node become one prefix tree of symbols."""
 
+import itertools
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, WILDCARD, WordGraph
+import numpy as np
+
+from compilers.graphs import NONE, PAUSE, WordGraph, arc_sources, row_offsets, spans
 from compilers.phonology.conditions import Conditions
 from compilers.phonology.declarations import Entry
-from compilers.phonology.patterns import BOUNDARY, PAUSE_SOUND, WILDCARD_SOUND, TooComplexError
-
-_Form = tuple[tuple[int, ...], float]  # one pronunciation's symbols and cost
-
-
-class SymbolArc(NamedTuple):
-    """An arc that holds a phone or another symbol of the rules' alphabet."""
-
-    symbol: int | None  # None on an epsilon arc
-    word: int  # the word that a BOUNDARY ends, else NONE
-    target: int
-    cost: float
+from compilers.phonology.patterns import (
+    BOUNDARY,
+    EPSILON,
+    PAUSE_SOUND,
+    WILDCARD_SOUND,
+    TooComplexError,
+)
 
 
-@dataclass
-class SymbolGraph:
-    """The graph that the rules read. Only its arcs are ever walked, so it is plain lists."""
+class Forms(NamedTuple):
+    """Every pronunciation of a vocabulary, in flat arrays."""
 
-    arcs: list[list[SymbolArc]]
-    final_cost: dict[int, float] = field(default_factory=dict)
-
-    def add_node(self) -> int:
-        """Add a node with no arcs, and return its number."""
-        self.arcs.append([])
-        return len(self.arcs) - 1
+    first_form: np.ndarray  # of each word, and then the count of forms
+    first_symbol: np.ndarray  # of each form, and then the count of symbols
+    symbol: np.ndarray
+    cost: np.ndarray  # of each form
 
 
-def word_forms(entries: Sequence[Entry], conditions: Conditions) -> dict[int, list[_Form]]:
-    """Each word's forms, by its number in the vocabulary. A word's likeliest form is free."""
-    forms: dict[int, list[_Form]] = {
-        PAUSE: [((PAUSE_SOUND,), 0.0)],
-        WILDCARD: [((WILDCARD_SOUND,), 0.0)],
-    }
-    for word, entry in enumerate(entries, len(RESERVED_WORDS)):
+class SymbolGraph(NamedTuple):
+    """The graph that the rules read, packed as those of `compilers.graphs` are."""
+
+    first_arc: np.ndarray
+    target: np.ndarray
+    symbol: np.ndarray  # a phone, another symbol of the rules' alphabet, or EPSILON
+    word: np.ndarray  # the word that a BOUNDARY ends, else NONE
+    cost: np.ndarray
+    final_cost: np.ndarray
+
+
+class _Leaves(NamedTuple):
+    """The leaves of all the trees: one for each pronunciation of each word arc."""
+
+    root: np.ndarray
+    target: np.ndarray
+    word: np.ndarray
+    form: np.ndarray
+    cost: np.ndarray
+
+
+_Arcs = Sequence[np.ndarray]  # source, target, symbol, word, cost
+
+
+def word_forms(entries: Sequence[Entry], conditions: Conditions) -> Forms:
+    """The forms of the reserved words and then of `entries`. A word's likeliest form is free."""
+    symbols: list[tuple[int, ...]] = [(PAUSE_SOUND,), (WILDCARD_SOUND,)]
+    costs, first_form = [0.0, 0.0], [0, 1, 2]
+    for entry in entries:
         usable = [each for each in entry.pronunciations if each.phones and each.weight > 0]
-        largest = max((each.weight for each in usable), default=1.0)
-        forms[word] = [(conditions.symbols(p), math.log(largest / p.weight)) for p in usable]
-    return forms
+        largest = max([each.weight for each in usable], default=1.0)
+        for each in usable:
+            symbols.append(conditions.symbols(each))
+            costs.append(math.log(largest / each.weight))
+        first_form.append(len(costs))
+    first_symbol = np.cumsum([0, *map(len, symbols)])
+    flat = np.fromiter(itertools.chain.from_iterable(symbols), np.int32)
+    return Forms(np.array(first_form), first_symbol, flat, np.array(costs))
 
 
-def spell_out(
-    acceptor: WordGraph, forms: dict[int, list[_Form]], pauses: bool, most_nodes: int
-) -> SymbolGraph:
+def spell_out(acceptor: WordGraph, forms: Forms, pauses: bool, most_nodes: int) -> SymbolGraph:
     """Replace the words that leave each node by a lexical prefix tree, with optional pauses.
 
     Node n of the result is where a word that leads to node n of the acceptor ends.
     """
-    first_arc, finals = acceptor.first_arc.tolist(), acceptor.final_cost.tolist()
-    columns = (acceptor.word.tolist(), acceptor.target.tolist(), acceptor.cost.tolist())
-    arcs = list(zip(*columns, strict=True))
-    graph = SymbolGraph([[] for _ in finals])
+    source, target, word = arc_sources(acceptor), acceptor.target, acceptor.word
+    cost, count = acceptor.cost.astype(float), len(acceptor.final_cost)
+    spoken, empty = (word != NONE) & (cost < np.inf), (word == NONE) & (cost < np.inf)
 
     # Epsilon arcs lead in past a node's pause, so that there is one place for each pause.
-    after_word = {0} | {target for word, target, _ in arcs if word != NONE}
-    after_empty = {target for word, target, _ in arcs if word == NONE}
-    root = list(range(len(finals)))
-    for node in sorted(after_word & after_empty):
-        root[node] = graph.add_node()
-        graph.arcs[node].append(SymbolArc(None, NONE, root[node], 0.0))
+    after_word = np.union1d([0], target[word != NONE])
+    split = np.intersect1d(after_word, target[word == NONE])
+    root = np.arange(count)
+    root[split] = count + np.arange(len(split))
+    parts = [
+        _arcs(split, root[split], EPSILON, NONE, 0.0),
+        _arcs(root[source[empty]], root[target[empty]], EPSILON, NONE, cost[empty]),
+    ]
 
-    for node, final_cost in enumerate(finals):
-        if final_cost < math.inf:
-            graph.final_cost[root[node]] = final_cost
-        if pauses and node in after_word:
-            _add_tree(graph, node, [(0.0, PAUSE, node, (PAUSE_SOUND,))])
-        leaves = []
-        for word, target, cost in arcs[first_arc[node] : first_arc[node + 1]]:
-            if cost == math.inf:
-                continue
-            if word == NONE:
-                graph.arcs[root[node]].append(SymbolArc(None, NONE, root[target], cost))
-            else:
-                leaves += [(cost + extra, word, target, form) for form, extra in forms[word]]
-        _add_tree(graph, root[node], leaves)
-        if len(graph.arcs) > most_nodes:
-            raise TooComplexError
-    return graph
+    paused = after_word if pauses else after_word[:0]
+    word_arcs = (
+        np.append(paused, root[source[spoken]]),
+        np.append(paused, target[spoken]),
+        np.append(np.full(len(paused), PAUSE), word[spoken]),
+        np.append(np.zeros(len(paused)), cost[spoken]),
+    )
+    leaves = _leaves(*word_arcs, forms, most_nodes)
+    parts += _trees(leaves, forms, count + len(split), most_nodes)
+
+    columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
+    nodes = max(count, 1 + columns[1].max(initial=0))
+    final_cost = np.full(nodes, np.inf)
+    final_cost[root] = acceptor.final_cost
+    order = np.argsort(columns[0], kind="stable")
+    source, target, symbol, word, cost = (column[order] for column in columns)
+    return SymbolGraph(row_offsets(source, nodes), target, symbol, word, cost, final_cost)
 
 
-def _add_tree(
-    graph: SymbolGraph, root: int, leaves: list[tuple[float, int, int, tuple[int, ...]]]
-) -> None:
-    """Add (cost, word, target, symbols), cheapest first.
+def _leaves(
+    root: np.ndarray,
+    target: np.ndarray,
+    word: np.ndarray,
+    cost: np.ndarray,
+    forms: Forms,
+    most: int,
+) -> _Leaves:
+    """The leaves of these word arcs, cheapest first."""
+    counts = np.diff(forms.first_form)[word]
+    if counts.sum() > most:
+        raise TooComplexError
+    arc, form = spans(forms.first_form[word], counts)
+    leaves = _Leaves(root[arc], target[arc], word[arc], form, cost[arc] + forms.cost[form])
+    order = np.argsort(leaves.cost, kind="stable")
+    return _Leaves(*(column[order] for column in leaves))
 
-    Each arc thus charges the cheapest word below it, and a beam search meets a cost early.
+
+def _trees(leaves: _Leaves, forms: Forms, nodes: int, most_nodes: int) -> Iterator[_Arcs]:
+    """The arcs of all the trees, a level at a time. New nodes are numbered from `nodes`.
+
+    Each arc charges the cheapest word below it, so that a beam search meets a cost early.
     """
-    children: dict[tuple[int, int], tuple[int, float]] = {}
-    for cost, word, target, symbols in sorted(leaves):
-        node, paid = root, 0.0
-        for symbol in symbols:
-            child = children.get((node, symbol))
-            if child is None:
-                child = children[node, symbol] = graph.add_node(), cost
-                graph.arcs[node].append(SymbolArc(symbol, NONE, child[0], cost - paid))
-            node, paid = child
-        graph.arcs[node].append(SymbolArc(BOUNDARY, word, target, cost - paid))
+    node, paid = leaves.root.astype(np.int64), np.zeros(len(leaves.cost))
+    start, length = forms.first_symbol[leaves.form], np.diff(forms.first_symbol)[leaves.form]
+    alphabet_size = 1 + int(np.ptp(forms.symbol))
+    growing = np.arange(len(node))
+    for depth in range(length.max(initial=0)):
+        growing = growing[length[growing] > depth]
+        symbol = forms.symbol[start[growing] + depth]
+        branches = node[growing] * alphabet_size + symbol
+        _, first, branch = np.unique(branches, return_index=True, return_inverse=True)
+        cheapest, child = growing[first], nodes + np.arange(len(first))
+        due = leaves.cost[cheapest] - paid[cheapest]
+        yield _arcs(node[cheapest], child, symbol[first], NONE, due)
+        node[growing], paid[growing] = child[branch], leaves.cost[cheapest][branch]
+        nodes += len(first)
+        if nodes > most_nodes:
+            raise TooComplexError
+    yield _arcs(node, leaves.target, BOUNDARY, leaves.word, leaves.cost - paid)
+
+
+def _arcs(source: np.ndarray, *others: np.ndarray | float) -> _Arcs:
+    types = (np.int32, np.int32, np.int32, np.int32, np.float64)
+    columns = zip((source, *others), types, strict=True)
+    return [np.full(len(source), column, dtype) for column, dtype in columns]

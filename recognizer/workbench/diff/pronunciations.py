@@ -12,7 +12,7 @@ from compilers.ngrams.programs import has_phone_ngram
 from compilers.phonology.composition import ComposedArc
 from compilers.phonology.declarations import Entry, Phonology, Rule
 from compilers.phonology.graph import MOST_ARCS, apply_rules
-from compilers.phonology.patterns import TooComplexError
+from compilers.phonology.patterns import EPSILON, TooComplexError
 from compilers.program import Program
 from recognizer.workbench.check.notation import Notation, Place
 from recognizer.workbench.check.sentence_graph import acceptor_of
@@ -159,11 +159,12 @@ def _spoken_forms(
     """For each entry, read off the graph that the rules make of the grammar."""
     composed = apply_rules(acceptor, entries, phonology, Report())
     leaving: dict[int, list[ComposedArc]] = {}
-    for arc in composed.arcs:
+    arcs = list(composed.arcs())
+    for arc in arcs:
         leaving.setdefault(arc.source, []).append(arc)
 
     forms: list[_Forms] = [{} for _ in entries]
-    starts = {0} | {arc.target for arc in composed.arcs if arc.word != NONE}
+    starts = {0} | {arc.target for arc in arcs if arc.word != NONE}
     waiting: list[tuple[int, tuple[int, ...], int]] = [(node, (), 0) for node in starts]
     seen = set(waiting)
     while waiting:
@@ -175,7 +176,7 @@ def _spoken_forms(
                     fired | arc.fired
                 )
             elif arc.word == NONE:
-                longer = said if arc.symbol is None else (*said, arc.symbol)
+                longer = said if arc.symbol == EPSILON else (*said, arc.symbol)
                 if (place := (arc.target, longer, fired | arc.fired)) not in seen:
                     seen.add(place)
                     waiting.append(place)
