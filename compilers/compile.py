@@ -2,12 +2,13 @@
 
 `load_spec` reads files into declarations, and `build_program` makes a `Program` of declarations
 without reading anything, so they can be compared, swapped or dropped in between. Both record
-problems in one `Report`. `compile_spec` runs the two.
+problems in one `Report`. `compile_spec` and `compile_text` run the two.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from compilers.archive import Table
 from compilers.diagnostics import Location, Report, SpecError, failure
@@ -15,7 +16,10 @@ from compilers.expressions import Definition
 from compilers.features.check import check_definitions
 from compilers.grammar.acceptor import sentence_acceptor
 from compilers.grammar.build import build_grammar
+from compilers.grammar.collector import collector_paused
 from compilers.grammar.meaning import Grammar
+from compilers.grammar.rules import GrammarRule, Word, walk
+from compilers.grammar.templates import template_of
 from compilers.graphs import PhoneGraph
 from compilers.language import files
 from compilers.language.declarations import Declaration, Scope
@@ -33,6 +37,8 @@ from compilers.phonology.lexicon_tables import is_lexicon_name
 from compilers.program import Program, TableDeclaration, conditions
 from compilers.stages import StageSignatures
 
+TEXT_NAME = "<text>"  # what errors call a spec that has no file
+
 
 def compile_spec(
     path: str | os.PathLike[str],
@@ -48,19 +54,41 @@ def compile_spec(
     return compile_with_files(path, signatures, read=read, require_tables=require_tables)[0]
 
 
+def compile_text(
+    text: str,
+    signatures: StageSignatures,
+    *,
+    folder: str | os.PathLike[str] = ".",
+    declarations: Sequence[Declaration] = (),
+) -> Program:
+    """Compile a spec or a JSGF grammar that is held in memory. Its paths start at `folder`.
+
+    Any `declarations` come after the text's own, and replace those of the same kind and name.
+    """
+    spec = Path(folder) / TEXT_NAME
+    path = files.path_of(TEXT_NAME, spec)
+
+    def read(wanted: Path) -> bytes:
+        return text.encode(errors="surrogatepass") if wanted == path else files.read_file(wanted)
+
+    return compile_with_files(spec, signatures, read=read, declarations=declarations)[0]
+
+
 def compile_with_files(
     path: str | os.PathLike[str],
     signatures: StageSignatures,
     *,
     read: files.Read = files.read_file,
     require_tables: bool = True,
+    declarations: Sequence[Declaration] = (),
 ) -> tuple[Program, files.FileHashes]:
     """Compile a spec, and list the files read: it holds while `files.unchanged` says so."""
     spec, report = Path(path), Report()
     try:
         loaded = load_spec(spec, report, read)
+        everything = (*loaded.declarations, *declarations)
         program = build_program(
-            loaded.declarations, signatures, report, root=loaded.root, require_tables=require_tables
+            everything, signatures, report, root=loaded.root, require_tables=require_tables
         )
     except SpecError as error:
         if not error.diagnostics:
@@ -69,6 +97,7 @@ def compile_with_files(
     return program, loaded.files
 
 
+@collector_paused()
 def build_program(
     declarations: Sequence[Declaration],
     signatures: StageSignatures,
@@ -90,22 +119,23 @@ def build_program(
     pipeline = build_pipeline(scope, sounds, signatures)
     tables = _tables(scope, require_tables)
 
-    build = _ngram if scope.named("ngram") else _grammar
     learns = any(is_lexicon_name(each.value.file) for each in scope.all("table"))
     # If the lexicon's file is missing, that is the one error worth reporting.
     lexicon = Lexicon(
         phonology, tables, learning=learns and bool(report.errors or not require_tables)
     )
-    words, grammar, entries, phone_graph = build(scope, lexicon)
+    rules, table = grammar_rules(scope), scope.only("numerals")
+    numerals = table.value if table else None
+    if scope.named("ngram"):
+        language = _ngram(scope, lexicon)
+    else:
+        language = grammar_language(rules, numerals, lexicon, report)
     report.raise_errors()
     warn_of_unread(scope, pipeline, signatures, conditions(constraints, productions))
 
     return Program(
-        words=words,
-        grammar=grammar,
+        **language._asdict(),
         phonology=phonology,
-        pronunciations=entries,
-        phone_graph=phone_graph,
         constraints=constraints,
         definitions=definitions,
         pipeline=pipeline,
@@ -116,18 +146,41 @@ def build_program(
         expectations=tuple(each.value for each in scope.all("expect")),
         warnings=tuple(sorted(report.warnings, key=lambda each: each.at)),
         productions=productions,
+        template=template_of(rules, numerals),
     )
 
 
-def _grammar(scope: Scope, lexicon: Lexicon) -> Language:
-    numerals, report = scope.only("numerals"), scope.report
-    words, first_uses, grammar = build_grammar(
-        grammar_rules(scope), numerals.value if numerals else None, report
-    )
-    entries = tuple(lexicon.entry(word, at, report) for word, at in first_uses.items())
-    report.raise_errors()
+def grammar_language(
+    rules: Sequence[GrammarRule],
+    numerals: Mapping[str, Any] | None,
+    lexicon: Lexicon,
+    report: Report,
+) -> Language:
+    """All that a program has of these rules. Raises SpecError if they cannot be said."""
+    words, grammar, entries = pronounced_grammar(rules, numerals, lexicon, report)
     phone_graph = grammar_phone_graph(grammar, entries, lexicon.phonology, report)
     return Language(words, grammar, entries, phone_graph)
+
+
+def pronounced_grammar(
+    rules: Sequence[GrammarRule],
+    numerals: Mapping[str, Any] | None,
+    lexicon: Lexicon,
+    report: Report,
+) -> tuple[tuple[str, ...], Grammar, tuple[Entry, ...]]:
+    """The vocabulary, the grammar and each word's entry. Raises SpecError after any error."""
+    words, first_uses, grammar = build_grammar(rules, numerals, report)
+    entries = tuple([lexicon.entry(word, at, report) for word, at in first_uses.items()])
+    report.raise_errors()
+    if _has_small_letters(rules):
+        entries = tuple(map(lexicon.with_initials, entries))
+    return words, grammar, entries
+
+
+def _has_small_letters(rules: Sequence[GrammarRule]) -> bool:
+    """In a grammar that its author wrote all in capitals, they are no sign of initials."""
+    parts = (part for rule in rules if not rule.private for part in walk(rule.pattern))
+    return any(isinstance(it, Word) and it.spelling != it.spelling.upper() for it in parts)
 
 
 def grammar_phone_graph(

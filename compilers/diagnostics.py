@@ -9,6 +9,7 @@ from typing import Literal
 from msgspec import Struct
 
 MOST_ERRORS = 100
+LIBRARY_PREFIX = "<specs>/"
 _EXCERPT_WIDTH = 160
 
 
@@ -22,6 +23,11 @@ class Location(Struct, frozen=True, order=True):
     file: str
     line: int
     column: int = 1
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether it is in the shipped library."""
+        return self.file.startswith(LIBRARY_PREFIX)
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}"

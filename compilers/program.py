@@ -7,6 +7,7 @@ from compilers.constraints import Constraint, FeatureConstraint
 from compilers.diagnostics import Diagnostic, Location
 from compilers.expressions import Definition
 from compilers.grammar.meaning import Grammar, Meaning
+from compilers.grammar.templates import Template
 from compilers.graphs import PhoneGraph
 from compilers.phonology.declarations import Entry, Phonology
 from compilers.productions import Production
@@ -49,6 +50,7 @@ class Program(Struct, frozen=True):
     expectations: tuple[Expectation, ...]
     warnings: tuple[Diagnostic, ...]
     productions: tuple[Production, ...] = ()  # in the order in which they apply
+    template: Template | None = None  # if the grammar has lists for the application to fill
 
     @property
     def phone_names(self) -> tuple[str, ...]:

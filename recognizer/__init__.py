@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from corpora.errors import CorpusError as CorpusError
     from recognizer.api import Recognizer as Recognizer
     from recognizer.api import compile as compile
+    from recognizer.api import compile_text as compile_text
     from recognizer.api import listen as listen
     from recognizer.api import load as load
     from recognizer.api import serve as serve
@@ -45,6 +46,7 @@ _HOMES = {
     "align": "recognizer.workbench.align.alignment",
     "check": "recognizer.workbench.check.checker",
     "compile": "recognizer.api",
+    "compile_text": "recognizer.api",
     "diff": "recognizer.workbench.diff.difference",
     "evaluate": "recognizer.workbench.evaluate.evaluation",
     "explain": "recognizer.workbench.explain.explanation",

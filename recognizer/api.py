@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -20,6 +21,7 @@ from recognizer.results import LatticeWord, Result, lattice_words, result_of
 from recognizer.stages.registry import KINDS
 
 if TYPE_CHECKING:
+    from compilers.open_lists import Entries
     from recognizer.live.long_recording import LongRecording
     from recognizer.live.stream import Stream
     from recognizer.live.timed_result import TimedResult
@@ -29,13 +31,15 @@ AudioSource = PathLike | bytes | BinaryIO | ArrayLike | Audio
 
 
 class Recognizer:
-    """A compiled spec, ready to recognize speech. `compile` and `load` make one.
+    """A compiled spec, ready to recognize speech. `compile`, `compile_text` and `load` make one.
 
     It keeps nothing between calls, and threads may share it.
     """
 
     def __init__(self, program: Program) -> None:
         self._pipeline = Pipeline(program, KINDS)
+        self._whole = program  # with every intent, of which the pipeline may have only some
+        self._intents: tuple[str, ...] | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -86,9 +90,33 @@ class Recognizer:
         """The words that lie on any sentence of the final lattice, with their times and costs."""
         return lattice_words(self._analyse(audio, rate))
 
+    def with_lists(self, /, **lists: "Entries") -> "Recognizer":
+        """A recognizer like this one, with new entries for each `<list name>` that is named.
+
+        Entries are phrases, or a dict from each phrase to the value that a slot gets for it.
+        """
+        from compilers.open_lists import with_lists
+
+        return self._changed(with_lists(self._whole, lists), self._intents)
+
+    def with_intents(self, *names: str) -> "Recognizer":
+        """A recognizer that hears only these intents, chosen from all that were compiled."""
+        if not names or not all(isinstance(name, str) for name in names):
+            raise TypeError('name one intent or more: with_intents("confirm", "cancel")')
+        return self._changed(self._whole, names)
+
     def save(self, path: PathLike) -> None:
         """Write the compiled file. If that fails, an older file is left as it was."""
         write_atomically(Path(path), pack_program(self._pipeline.program))
+
+    def _changed(self, whole: Program, intents: tuple[str, ...] | None) -> "Recognizer":
+        from compilers.active_intents import with_intents
+
+        changed = copy(self)
+        changed._whole, changed._intents = whole, intents
+        program = whole if intents is None else with_intents(whole, intents)
+        changed._pipeline = self._pipeline.with_language(program)
+        return changed
 
     def _analyse(self, audio: AudioSource, rate: int | None) -> Analysis:
         return self._pipeline.run(Sound(as_audio(audio, rate)))
@@ -100,6 +128,15 @@ SpecSource = PathLike | Recognizer
 def compile(spec: PathLike) -> Recognizer:
     """Make a recognizer from a `.spec`, a JSGF `.gram`, a compiled file or a shipped spec."""
     return Recognizer(open_program(spec))
+
+
+def compile_text(source: str, *, folder: PathLike = ".") -> Recognizer:
+    """Make a recognizer from the text of a spec or a JSGF grammar. Its paths start at `folder`."""
+    from compilers import compile as compiler
+
+    if not isinstance(source, str):
+        raise TypeError("compile_text takes the text of a spec; for a file, use compile")
+    return Recognizer(compiler.compile_text(source, KINDS, folder=folder))
 
 
 def load(path: PathLike) -> Recognizer:

@@ -1,9 +1,12 @@
 """What recognition returns. Times are in seconds, and confidences run from 0 to 1."""
 
 from dataclasses import asdict, dataclass, field
+from itertools import groupby
 from typing import Any
 
-from compilers.grammar.meaning import Meaning, spelling
+from msgspec import to_builtins
+
+from compilers.grammar.meaning import WILDCARD_TEXT, Meaning, spelling
 from compilers.graphs import PAUSE
 from compilers.program import Program
 from recognizer.lattices.paths import cost_through
@@ -31,6 +34,15 @@ class Word:
     end: float
     confidence: float
     phones: tuple[Phone, ...]
+    slot: str | None = None  # the innermost that holds it
+
+
+@dataclass(frozen=True)
+class Span:
+    """The stretch of audio that a slot's words take up."""
+
+    start: float
+    end: float
 
 
 @dataclass(frozen=True)
@@ -89,11 +101,28 @@ class Result:
     duration: float = 0.0
     doubts: tuple[Doubt, ...] = ()
 
+    @property
+    def spans(self) -> dict[str, Span | list[Span]]:
+        """Where each slot that holds a wildcard was said. A slot that is a list has a list."""
+        found: dict[str, list[Span]] = {}
+        for slot, run in groupby(self.words, key=lambda word: word.slot):
+            words = list(run)
+            if slot is not None and any(each.word == WILDCARD_TEXT for each in words):
+                found.setdefault(slot, []).append(Span(words[0].start, words[-1].end))
+        return {
+            slot: spans
+            if isinstance(self.slots.get(slot), list)
+            else Span(spans[0].start, spans[-1].end)
+            for slot, spans in found.items()
+        }
+
     def to_dict(self) -> dict[str, Any]:
         """The fields of `recognizer run --format jsonl`."""
         fields = asdict(self)
         if self.reason is None:
             del fields["reason"]
+        if spans := self.spans:
+            fields["spans"] = to_builtins(spans)
         return fields
 
 
@@ -150,7 +179,8 @@ def timed_words(hypothesis: Hypothesis, analysis: Analysis, program: Program) ->
     assert lattice is not None
     spoken = (edge for edge in hypothesis.path.edges if lattice.word[edge] != PAUSE)
     words = []
-    for edge, confidence in zip(spoken, hypothesis.word_confidence, strict=True):
+    slots = hypothesis.word_slots or (None,) * len(hypothesis.word_confidence)
+    for edge, confidence, slot in zip(spoken, hypothesis.word_confidence, slots, strict=True):
         phones = tuple(
             Phone(
                 names[lattice.phone[index]].name,
@@ -160,7 +190,8 @@ def timed_words(hypothesis: Hypothesis, analysis: Analysis, program: Program) ->
             for index in lattice.phones_of(edge)
         )
         text = spelling(analysis.space.words, lattice.word[edge])
-        words.append(Word(text, phones[0].start, phones[-1].end, _rounded(confidence), phones))
+        start, end = phones[0].start, phones[-1].end
+        words.append(Word(text, start, end, _rounded(confidence), phones, slot))
     return tuple(words)
 
 

@@ -118,11 +118,14 @@ def _determinized(automaton: _Automaton) -> _Automaton | None:
         out = {}
         for word, reached in by_word.items():
             least = min(reached.values())
-            following = tuple(sorted([(n, _rounded(cost - least)) for n, cost in reached.items()]))
-            if following not in numbers:
-                numbers[following] = len(subsets)
+            if len(reached) == 1:  # as it is for most of a long list
+                following: tuple[tuple[int, float], ...] = ((next(iter(reached)), 0.0),)
+            else:
+                following = tuple(sorted([(n, _rounded(it - least)) for n, it in reached.items()]))
+            number = numbers.setdefault(following, len(subsets))
+            if number == len(subsets):
                 subsets.append(following)
-            out[word, numbers[following]] = least
+            out[word, number] = least
         result.append(out)
     return result
 

@@ -4,18 +4,30 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
-import networkx as nx
+import numpy as np
 
-from compilers.diagnostics import Location, Report
-from compilers.grammar.checks import check_rules, report_too_large, unreachable_rules
+from compilers.diagnostics import LocatedError, Location, Report
+from compilers.grammar.checks import CheckedRules, check_rules, report_too_large
 from compilers.grammar.collector import collector_paused
-from compilers.grammar.expansion import START, Expansion, TooLargeError, mark_identity
-from compilers.grammar.meaning import Close, Grammar, Mark, Open, Value
+from compilers.grammar.conditions import ENTRY, LabelledArc
+from compilers.grammar.expansion import Expansion, TooLargeError
+from compilers.grammar.meaning import (
+    Close,
+    Compute,
+    Grammar,
+    Mark,
+    Open,
+    Value,
+    is_local,
+    mark_identity,
+)
 from compilers.grammar.rules import GrammarRule
-from compilers.graphs import NONE, RESERVED_WORDS, ArcRow, WordGraph, pack_graph
+from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph, reachable
 
-_Arc = tuple[int, int, int, dict[str, Any]]  # rank, source, target, attributes
-_NO_EXIT_FIX = "look for an empty list, <VOID>, weights of 0, or recursion with no way out"
+_NO_EXIT_FIX = (
+    "look for an empty list, <VOID>, weights of 0, a condition that never holds, or recursion "
+    "with no way out"
+)
 
 
 @collector_paused()
@@ -26,32 +38,26 @@ def build_grammar(
 
     After an error, and for no rules, the grammar has no sentences.
     """
-    expansion = _expand(rules, numerals, report) if rules else None
-    if expansion is None:
+    checked = check_rules(rules, numerals, report) if rules else None
+    expansion = checked and _expand(checked, report)
+    if not (checked and expansion):
         return RESERVED_WORDS, {}, Grammar(pack_graph(WordGraph, [], [math.inf]))
-    arcs = sorted(
-        (rank, source, target, data)
-        for source, target, rank, data in expansion.graph.edges(keys=True, data=True)
-    )
-    _mark_list_slots(expansion.graph, arcs)
-    spellings = {data["label"] for *_, data in arcs if isinstance(data["label"], str)}
+    arcs = _with_list_slots(expansion)
+    spellings = {arc.label for arc in arcs if isinstance(arc.label, str)}
     locations = {word: expansion.first_use[word] for word in sorted(spellings - {*RESERVED_WORDS})}
     words = (*RESERVED_WORDS, *locations)
-    graph, marks = _number(expansion, arcs, words)
-    unreachable = tuple((rule.name, rule.at) for rule in unreachable_rules(rules))
-    return words, locations, Grammar(graph, marks, unreachable)
+    graph, marks = _number(arcs, list(expansion.ends.values()), words)
+    unused = [rule for rule in rules if rule.name not in checked.used and not rule.private]
+    return words, locations, Grammar(graph, marks, tuple((rule.name, rule.at) for rule in unused))
 
 
-def _expand(
-    rules: Sequence[GrammarRule], numerals: Mapping[str, Any] | None, report: Report
-) -> Expansion | None:
-    checked = check_rules(rules, numerals, report)
-    if checked is None:
-        return None
+def _expand(checked: CheckedRules, report: Report) -> Expansion | None:
+    """The public rules written out, with only the arcs that lie on whole sentences."""
     public = [rule for rule in checked.rules.values() if rule.public]
     if not public:
         fix = "make a rule an intent, or public, to say that it is a whole sentence"
-        report.error(rules[0].at, "the grammar matches nothing: it has no public rule", fix)
+        first = min(checked.rules.values(), key=lambda rule: rule.private)
+        report.error(first.at, "the grammar matches nothing: it has no public rule", fix)
         return None
     expansion = Expansion(checked)
     entries = []
@@ -61,66 +67,72 @@ def _expand(
         except TooLargeError:
             report_too_large(rule, report)
             return None
+        except LocatedError as error:
+            report.error(*error.details)
+            return None
 
-    graph = expansion.graph
-    _keep_whole_paths(graph, list(expansion.ends.values()))
-    if not any(isinstance(label, str) for *_, label in graph.edges(data="label")):
+    source, target = _ends_of(expansion.arcs)
+    nodes = len(expansion.intent_of)
+    is_live = reachable(source, target, [ENTRY], nodes)
+    is_live &= reachable(target, source, list(expansion.ends.values()), nodes)
+    kept = np.flatnonzero(is_live[source] & is_live[target]).tolist()
+    expansion.arcs = [expansion.arcs[index] for index in kept]
+    if not (expansion.waiting or any(isinstance(arc.label, str) for arc in expansion.arcs)):
         report.error(public[0].at, "the grammar matches nothing that can be said", _NO_EXIT_FIX)
         return None
     for rule, entry in zip(public, entries, strict=True):
-        if entry not in graph:
+        if not is_live[entry] and rule.intent not in expansion.waiting:
             report.warning(rule.at, f"the rule '{rule.name}' matches nothing", _NO_EXIT_FIX)
     return expansion
 
 
-def _keep_whole_paths(graph: nx.MultiDiGraph, ends: list[int]) -> None:
-    graph.add_nodes_from(ends)
-    for direction, sources in ((graph, [START]), (graph.reverse(copy=False), ends)):
-        layers = nx.bfs_layers(direction, [node for node in sources if node in graph])
-        reached = {node for layer in layers for node in layer}
-        graph.remove_nodes_from([node for node in graph if node not in reached])
+def _ends_of(arcs: Sequence[LabelledArc]) -> tuple[np.ndarray, np.ndarray]:
+    sources, targets = [arc.source for arc in arcs], [arc.target for arc in arcs]
+    return np.array(sources, np.int32), np.array(targets, np.int32)
 
 
-def _mark_list_slots(graph: nx.MultiDiGraph, arcs: list[_Arc]) -> None:
+def _with_list_slots(expansion: Expansion) -> list[LabelledArc]:
     """A slot that an intent can fill twice is a list in all its sentences, so its type is fixed."""
-    fillings: dict[tuple[type, str], list[_Arc]] = {}
-    for arc in arcs:
-        if isinstance(mark := arc[3]["label"], Open | Value):
-            fillings.setdefault((type(mark), mark.slot), []).append(arc)
+    arcs, intent_of = expansion.arcs, expansion.intent_of
+    fillings: dict[tuple[bool, str], list[int]] = {}
+    for index, (_, _, mark, _) in enumerate(arcs):
+        if isinstance(mark, Open | Value | Compute) and mark.slot and not is_local(mark.slot):
+            fillings.setdefault((isinstance(mark, Open), mark.slot), []).append(index)
+    source, target = _ends_of(arcs)
+    lists = set()
     for (_, slot), same in fillings.items():
-        layers = nx.bfs_layers(graph, list({target for _, _, target, _ in same}))
-        later = {node for layer in layers for node in layer}
-        for _, source, _, _ in same:
-            if source in later and slot not in graph.nodes[source].get("lists", ()):
-                _mark_intent(graph, source, slot)
-    for _, source, _, data in arcs:
-        if isinstance(mark := data["label"], Close):
-            data["label"] = Close(mark.slot, mark.slot in graph.nodes[source].get("lists", ()))
-
-
-def _mark_intent(graph: nx.MultiDiGraph, node: int, slot: str) -> None:
-    end = next(each for each in nx.dfs_preorder_nodes(graph, node) if not graph.succ[each])
-    for each in nx.ancestors(graph, end):
-        graph.nodes[each].setdefault("lists", set()).add(slot)
+        is_later = reachable(source, target, target[same], len(intent_of))
+        lists |= {(intent_of[node], slot) for node in source[same][is_later[source[same]]].tolist()}
+    return [
+        arc._replace(label=Close(arc.label.slot, is_list=True))
+        if isinstance(arc.label, Close) and (intent_of[arc.source], arc.label.slot) in lists
+        else arc
+        for arc in arcs
+    ]
 
 
 def _number(
-    expansion: Expansion, arcs: list[_Arc], words: tuple[str, ...]
+    arcs: Sequence[LabelledArc], ends: Sequence[int], words: tuple[str, ...]
 ) -> tuple[WordGraph, tuple[Mark, ...]]:
-    nodes = {node: index for index, node in enumerate(sorted(expansion.graph))}
     word_index = {word: index for index, word in enumerate(words)}
     mark_index: dict[Hashable, int] = {}
     marks: list[Mark] = []
-    rows: list[ArcRow] = []
-    for _, source, target, data in arcs:
-        word = mark = NONE
-        if isinstance(label := data["label"], str):
-            word = word_index[label]
-        elif label is not None:
-            mark = mark_index.setdefault(mark_identity(label), len(marks))
-            if mark == len(marks):
-                marks.append(label)
-        rows.append((nodes[source], nodes[target], word, mark, data["cost"]))
-    ends = set(expansion.ends.values())
-    final_cost = [0.0 if node in ends else math.inf for node in nodes]
-    return pack_graph(WordGraph, rows, final_cost), tuple(marks)
+
+    def number_of(mark: Mark) -> int:
+        number = mark_index.setdefault(mark_identity(mark), len(marks))
+        if number == len(marks):
+            marks.append(mark)
+        return number
+
+    labels = [arc.label for arc in arcs]
+    source, target = _ends_of(arcs)
+    nodes = np.union1d([ENTRY], target)
+    columns = (
+        np.searchsorted(nodes, source),
+        np.searchsorted(nodes, target),
+        [word_index[it] if isinstance(it, str) else NONE for it in labels],
+        [NONE if it is None or isinstance(it, str) else number_of(it) for it in labels],
+        [arc.cost for arc in arcs],
+    )
+    final_cost = np.where(np.isin(nodes, ends), 0.0, math.inf)
+    return pack_graph(WordGraph, np.column_stack(columns), final_cost), tuple(marks)

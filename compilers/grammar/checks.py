@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from compilers.diagnostics import Report, did_you_mean
 from compilers.grammar import rules as syntax
+from compilers.grammar.formula_checks import Filling, Yields, check_formula
+from compilers.grammar.formulas import validate_formula
 from compilers.grammar.numerals import Numerals
+from compilers.grammar.ranges import Ranges
 from compilers.grammar.rules import GrammarRule, Pattern
 
 MOST_ARCS = 1_000_000
@@ -22,8 +25,11 @@ class CheckedRules:
     """Rules whose graph is finite and of a workable size."""
 
     rules: dict[str, GrammarRule]
-    numerals: Numerals | None
+    used: set[str]  # the public rules, and those that they use
+    ranges: Ranges | None
     around_recursion: set[int]  # ids of the tags and outputs that enclose a recursive reference
+    # By the id of each computed value and condition, the slots that its formula may read.
+    slots: dict[int, Mapping[str, Filling]] = field(default_factory=dict)
 
 
 class _Use(NamedTuple):
@@ -45,14 +51,6 @@ def check_rules(
     return None if own.errors else checked
 
 
-def unreachable_rules(rules: Sequence[GrammarRule]) -> list[GrammarRule]:
-    """The rules that no public rule uses, directly or through others."""
-    calls = _call_graph({rule.name: list(_uses(rule.pattern)) for rule in rules})
-    layers = nx.bfs_layers(calls, [rule.name for rule in rules if rule.public])
-    reached = {name for layer in layers for name in layer}
-    return [rule for rule in rules if rule.name not in reached]
-
-
 def spoken_items(sequence: syntax.Sequence) -> list[Pattern]:
     """A sequence's items without any <NULL>, which therefore may follow a recursive reference."""
     return [item for item in sequence.items if not isinstance(item, syntax.Sequence) or item.items]
@@ -65,18 +63,52 @@ def _check(
     every_use = [use for each in uses.values() for use in each]
     for use in every_use:
         _check_use(use, rules, report)
-    numbers = [use.pattern for use in every_use if isinstance(use.pattern, syntax.Number)]
-    groups = nx.condensation(_call_graph(uses))
+    calls = _call_graph(uses)
+    used = _called_from(calls, [name for name, rule in rules.items() if rule.public])
+    in_force = [
+        use for name in rules if name in used or not rules[name].private for use in uses[name]
+    ]
+    numbers = [use.pattern for use in in_force if isinstance(use.pattern, syntax.Number)]
+    groups = nx.condensation(calls)
     checked = CheckedRules(
         rules,
+        used,
         _check_numbers(numbers, table, report),
         _check_recursion(uses, groups.graph["mapping"], report),
     )
     if not report.errors:
         callees_first = reversed(list(nx.topological_sort(groups)))
-        order = [name for group in callees_first for name in sorted(groups.nodes[group]["members"])]
-        _Sizes(checked).check(order, report)
+        order = [sorted(groups.nodes[group]["members"]) for group in callees_first]
+        _check_formulas(checked, uses, calls, order, report)
+        _Sizes(checked).check([name for group in order for name in group if name in used], report)
     return checked
+
+
+def _called_from(calls: nx.DiGraph, names: list[str]) -> set[str]:
+    return {name for layer in nx.bfs_layers(calls, names) for name in layer}
+
+
+def _check_formulas(
+    checked: CheckedRules,
+    uses: dict[str, list[_Use]],
+    calls: nx.DiGraph,
+    groups: list[list[str]],
+    report: Report,
+) -> None:
+    found = [
+        (name, use.pattern)
+        for name, each in uses.items()
+        for use in each
+        if isinstance(use.pattern, syntax.Computed | syntax.Condition)
+    ]
+    needed = _called_from(calls, list({name for name, _ in found}))
+    recursive = {name for group in groups for name in group if group[1:] or name in calls[name]}
+    rules = ([checked.rules[name] for name in group] for group in groups if group[0] in needed)
+    yields = Yields(rules, recursive)
+    for _, pattern in found:
+        checked.slots[id(pattern)] = slots = yields.of(pattern.item).slots
+        with report.catching():
+            check_formula(pattern, slots)
 
 
 def _uses(pattern: Pattern) -> Iterator[_Use]:
@@ -87,21 +119,29 @@ def _uses(pattern: Pattern) -> Iterator[_Use]:
         pattern, is_last, enclosing = use
         if len(enclosing) > DEEPEST_NESTING:
             continue
-        children: Sequence[Pattern] = ()
+        children: Sequence[Pattern]
         match pattern:
+            case syntax.Choice():
+                children = [each for each in pattern.options if not _is_plain_entry(each)]
             case syntax.Sequence():
                 children = spoken_items(pattern)
-            case syntax.Choice():
-                children = pattern.options
             case syntax.Repeat():
                 children, is_last = [pattern.item], is_last and pattern.most in (0, 1)
-            case syntax.Slot() | syntax.Output() | syntax.Tag():
-                children = [pattern.item]
+            case syntax.Computed() | syntax.Condition():
+                children, is_last = [pattern.item], False
+            case _:
+                children = syntax.parts(pattern)
         enclosing += (pattern,)
         for child in reversed(children):
             if not isinstance(child, syntax.Word):
                 stack.append(_Use(child, is_last, enclosing))
             is_last = is_last and not isinstance(pattern, syntax.Sequence)
+
+
+def _is_plain_entry(pattern: Pattern) -> bool:
+    """Whether it is only words, with any value. Long lists are, and have nothing to check."""
+    item = pattern.item if isinstance(pattern, syntax.Output) else pattern
+    return isinstance(item, syntax.Sequence) and {*map(type, item.items)} <= {syntax.Word}
 
 
 def _call_graph(uses: dict[str, list[_Use]]) -> nx.DiGraph:
@@ -126,28 +166,33 @@ def _check_use(use: _Use, rules: dict[str, GrammarRule], report: Report) -> None
         case syntax.Choice(_, weights, at) if weights:
             if not all(0 <= weight < math.inf for weight in weights):
                 report.error(at, "a weight must be a finite number, 0 or more")
+        case syntax.Computed(_, formula, at) | syntax.Condition(_, formula, at):
+            try:
+                validate_formula(formula)
+            except ValueError as error:
+                report.error(at, str(error))
 
 
 def _check_numbers(
     numbers: list[syntax.Number], table: Mapping[str, Any] | None, report: Report
-) -> Numerals | None:
+) -> Ranges | None:
     if not numbers:
         return None
     if table is None:
         report.error(numbers[0].at, "a number range needs a numerals table", "add 'use english'")
         return None
     try:
-        numerals = Numerals(table)
+        ranges = Ranges(Numerals(table))
     except ValueError as error:
         report.error(numbers[0].at, f"the numerals table is not valid: {error}")
         return None
     for number in numbers:
         try:
-            numerals.start(number.low, number.high)
+            ranges.start(number)
         except ValueError as error:
             backwards = number.low > number.high
             report.error(number.at, str(error), "put the lower number first" if backwards else "")
-    return numerals
+    return ranges
 
 
 def _check_recursion(
@@ -218,9 +263,13 @@ class _Sizes:
                 if id(pattern) in self._checked.around_recursion:
                     return 1 + self._count(item, last)
                 return 1 + self._count_whole(item)
-            case syntax.Number(low, high) if numerals := self._checked.numerals:
-                nodes = numerals.nodes_from(numerals.start(low, high))
-                return sum(len(numerals.nodes[node]) for node in nodes)
+            case syntax.Computed(item) | syntax.Condition(item):
+                return 2 + self._count_whole(item)
+            case syntax.OpenList(_, entries) if entries:
+                return self._count(entries, last)
+            case syntax.Number() if ranges := self._checked.ranges:
+                nodes = ranges.numerals.nodes_from(ranges.start(pattern))
+                return sum(len(ranges.numerals.nodes[node]) for node in nodes)
         return 1
 
     def _count_whole(self, pattern: Pattern) -> int:

@@ -1,4 +1,4 @@
-"""Writes checked rules out as a networkx graph.
+"""Writes checked rules out as a graph of words and marks.
 
 A pattern is written out once for each node that must follow it. So sentences share their equal
 endings, and right recursion needs no special case: a reference in last place asks for the copy
@@ -9,16 +9,32 @@ import math
 from collections.abc import Hashable
 from typing import NamedTuple
 
-import networkx as nx
-
-from compilers.diagnostics import Location
+from compilers.diagnostics import LocatedError, Location
 from compilers.grammar import rules as syntax
 from compilers.grammar.checks import MOST_ARCS, CheckedRules, spoken_items
-from compilers.grammar.meaning import Add, Close, Label, Mark, Open, Start, Value
+from compilers.grammar.conditions import (
+    ENTRY,
+    EXIT,
+    LabelledArc,
+    TooManyCombinationsError,
+    satisfying,
+)
+from compilers.grammar.meaning import (
+    Add,
+    Close,
+    Compute,
+    Label,
+    Mark,
+    Open,
+    Start,
+    Value,
+    local_name,
+    mark_identity,
+)
 from compilers.grammar.rules import GrammarRule, Pattern
 from compilers.graphs import RESERVED_WORDS, WILDCARD
 
-START = 0
+_DEEPEST_CONDITION = 8
 
 
 class TooLargeError(Exception):
@@ -30,33 +46,39 @@ class _Scope(NamedTuple):
 
     open_slots: frozenset[str] = frozenset()
     receiver: str | None = None  # the slot that takes values here
+    depth: int = 0  # how many computed values enclose it
 
 
 class Expansion:
     """The word graph under construction, to which public rules are added one at a time.
 
-    Each arc has a `label` (a word, a mark or None) and a `cost`. Its key is its rank as written.
-
-    No node but START belongs to two intents.
+    It starts at ENTRY, and no other node belongs to two intents.
     """
 
-    def __init__(self, checked: CheckedRules) -> None:
-        self.graph = nx.MultiDiGraph()
-        self.graph.add_node(START)
+    def __init__(self, checked: CheckedRules, conditions: int = 0) -> None:
+        """`conditions` counts those inside which this graph is being written."""
+        self.arcs: list[LabelledArc] = []
+        self.intent_of: list[str | None] = [None]  # for each node
         self.ends: dict[str | None, int] = {}  # for each intent
+        self.waiting: set[str | None] = set()  # the intents that hold a list with no entries yet
         self.first_use: dict[str, Location] = {}
-        self._checked = checked
-        self._node_count = 1
-        self._arc_count = 0
+        self._checked, self._conditions = checked, conditions
+        self._intent: str | None = None
         self._entries: dict[Hashable, int] = {}
         self._unwritten: list[tuple[Pattern, int, int, _Scope]] = []
+        self._satisfying: dict[tuple[int, _Scope], tuple[list[LabelledArc], bool]] = {}
 
     def add_public_rule(self, rule: GrammarRule) -> int:
         """Add the rule's sentences, and return the node where they begin."""
+        self._intent = rule.intent
         if rule.intent not in self.ends:
             self.ends[rule.intent] = self._new_node()
-        entry = self._entry(rule.pattern, self.ends[rule.intent], _Scope())
-        self._arc(START, entry, Start(rule.intent, rule.at))
+        start = Start(rule.intent, rule.at)
+        return self._add_whole(rule.pattern, start, self.ends[rule.intent], _Scope())
+
+    def _add_whole(self, pattern: Pattern, first: Mark | None, end: int, scope: _Scope) -> int:
+        entry = self._entry(pattern, end, scope)
+        self._arc(ENTRY, entry, first)
         while self._unwritten:
             self._write(*self._unwritten.pop())
         return entry
@@ -95,13 +117,24 @@ class Expansion:
                 self._note_use(RESERVED_WORDS[WILDCARD], at)
                 self._arc(source, target, RESERVED_WORDS[WILDCARD], cost)
                 self._arc(source, target, None, cost)
-            case syntax.Slot(item, name) if name not in scope.open_slots:
-                inside = _Scope(scope.open_slots | {name}, name)
+            case syntax.OpenList(_, None):
+                self.waiting.add(self._intent)
+            case syntax.OpenList(_, entries) if entries:
+                self._write(entries, source, target, scope, cost)
+            case syntax.Slot(item, written) if (
+                name := local_name(written, scope.depth)
+            ) not in scope.open_slots:
+                inside = _Scope(scope.open_slots | {name}, name, scope.depth)
                 entry = self._entry(item, self._marked(Close(name), target), inside)
                 self._arc(source, entry, Open(name), cost)
             case syntax.Output(_, value) if scope.receiver is not None:
                 mark = Value(scope.receiver, value)
-                self._annotate(pattern, mark, source, target, _Scope(scope.open_slots), cost)
+                inside = _Scope(scope.open_slots, None, scope.depth)
+                self._annotate(pattern, mark, source, target, inside, cost)
+            case syntax.Computed():
+                self._computed(pattern, source, target, scope, cost)
+            case syntax.Condition():
+                self._condition(pattern, source, target, scope, cost)
             case syntax.Tag(_, text):
                 self._annotate(pattern, Label(text), source, target, scope, cost)
             case syntax.Slot(item) | syntax.Output(item):
@@ -152,12 +185,55 @@ class Expansion:
         else:
             self._write(pattern.item, source, self._marked(mark, target), scope, cost)
 
+    def _computed(
+        self, pattern: syntax.Computed, source: int, target: int, scope: _Scope, cost: float
+    ) -> None:
+        inside = _Scope(scope.open_slots, None, scope.depth + 1)
+        names = sorted(local_name(it, inside.depth) for it in self._checked.slots[id(pattern)])
+        after = self._marked(Compute(scope.receiver, pattern.formula, tuple(names)), target)
+        self._arc(source, self._entry(pattern.item, after, inside), None, cost)
+
+    def _condition(
+        self, pattern: syntax.Condition, source: int, target: int, scope: _Scope, cost: float
+    ) -> None:
+        key = id(pattern), scope
+        if key not in self._satisfying:
+            self._satisfying[key] = self._write_apart(pattern, scope)
+        arcs, is_waiting = self._satisfying[key]
+        if is_waiting:
+            self.waiting.add(self._intent)
+        copies = {ENTRY: self._new_node(), EXIT: target}
+        self._arc(source, copies[ENTRY], None, cost)
+        for arc in arcs:
+            for node in arc[:2]:
+                if node not in copies:
+                    copies[node] = self._new_node()
+            self._arc(copies[arc.source], copies[arc.target], arc.label, arc.cost)
+
+    def _write_apart(
+        self, pattern: syntax.Condition, scope: _Scope
+    ) -> tuple[list[LabelledArc], bool]:
+        """The graph of the phrases that meet a condition, and whether it waits for a list."""
+        if self._conditions == _DEEPEST_CONDITION:
+            message = f"conditions lie inside one another more than {_DEEPEST_CONDITION} deep"
+            raise LocatedError(pattern.at, message, "join some of them with 'and'")
+        apart = Expansion(self._checked, self._conditions + 1)
+        apart.first_use, apart._satisfying = self.first_use, self._satisfying
+        apart._add_whole(pattern.item, None, apart._new_node(), scope)
+        single = {name for name, it in self._checked.slots[id(pattern)].items() if it.most == 1}
+        try:
+            return satisfying(apart.arcs, pattern.formula, scope.depth, single), bool(apart.waiting)
+        except TooManyCombinationsError:
+            message = "this condition has too many combinations of values to try them all"
+            fix = "narrow its ranges and lists, or leave the test to the application"
+            raise LocatedError(pattern.at, message, fix) from None
+
     def _number(
         self, pattern: syntax.Number, source: int, target: int, scope: _Scope, cost: float
     ) -> None:
-        numerals, slot = self._checked.numerals, scope.receiver
-        assert numerals is not None
-        start = numerals.start(pattern.low, pattern.high)
+        ranges, slot = self._checked.ranges, scope.receiver
+        assert ranges is not None
+        numerals, start = ranges.numerals, ranges.start(pattern)
         end, *others = numerals.nodes_from(start)
         copies = {end: target}
         for node in others:
@@ -182,23 +258,17 @@ class Expansion:
     def _arc(
         self, source: int, target: int, label: str | Mark | None = None, cost: float = 0.0
     ) -> None:
-        self._arc_count += 1
-        if self._arc_count > MOST_ARCS:
+        if len(self.arcs) >= MOST_ARCS:
             raise TooLargeError
-        self.graph.add_edge(source, target, self._arc_count, label=label, cost=cost)
+        self.arcs.append(LabelledArc(source, target, label, cost))
 
     def _new_node(self) -> int:
-        self._node_count += 1
-        return self._node_count - 1
+        self.intent_of.append(self._intent)
+        return len(self.intent_of) - 1
 
     def _note_use(self, word: str, at: Location) -> None:
         if word not in self.first_use or at < self.first_use[word]:
             self.first_use[word] = at
-
-
-def mark_identity(mark: Mark) -> Mark | tuple[Mark, type]:
-    """A key for a mark that tells apart the values 1, 1.0 and true, which Python holds equal."""
-    return (mark, type(mark.value)) if isinstance(mark, Value) else mark
 
 
 def _identity(pattern: Pattern) -> Hashable:

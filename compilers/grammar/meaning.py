@@ -3,7 +3,7 @@
 A parse is a path through the word graph, and its meaning is read from the marks along it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from msgspec import Struct
 
 from compilers.diagnostics import Location
-from compilers.grammar.rules import SlotValue
+from compilers.grammar.formulas import Formula, SlotValue, evaluate, exact, plain, validate_formula
 from compilers.grammar.threads import END, ArcIndex, advance
 from compilers.graphs import NONE, PAUSE, WILDCARD, WordGraph
 
@@ -49,7 +49,18 @@ class Add(Struct, frozen=True, tag="add"):
     """The mark that adds to a slot's latest value. A number is the value 0 and then a sum."""
 
     slot: str
-    amount: int
+    amount: int | float
+
+
+class Compute(Struct, frozen=True, tag="compute"):
+    """The mark that gives an open slot, if there is one, the value of a formula.
+
+    It uses up the values of the `local_slots`, which the formula reads by their names as written.
+    """
+
+    slot: str | None
+    formula: Formula
+    local_slots: tuple[str, ...]
 
 
 class Label(Struct, frozen=True, tag="label"):
@@ -58,7 +69,24 @@ class Label(Struct, frozen=True, tag="label"):
     text: str
 
 
-Mark = Start | Open | Close | Value | Add | Label
+Mark = Start | Open | Close | Value | Add | Compute | Label
+
+
+def mark_identity(mark: Mark) -> Hashable:
+    """A key for a mark that tells apart the values 1, 1.0 and true, which Python holds equal."""
+    if isinstance(mark, Value):
+        return mark, type(mark.value).__name__
+    return repr(mark) if isinstance(mark, Compute) else mark
+
+
+def local_name(slot: str, depth: int) -> str:
+    """What marks call a slot inside `depth` computed values. No written name starts so."""
+    return " " * depth + slot
+
+
+def is_local(slot: str) -> bool:
+    """Whether a mark's slot is only a formula's variable."""
+    return slot.startswith(" ")
 
 
 class Grammar(Struct, frozen=True, dict=True):
@@ -83,6 +111,12 @@ class Meaning(Struct, frozen=True):
     intent: str | None
     slots: dict[str, SlotValue | list[SlotValue]] = {}
     tags: tuple[str, ...] = ()
+
+    def is_same_as(self, other: "Meaning") -> bool:
+        """Unlike `==`, tells 1 from 1.0 and from true."""
+        return self == other and all(
+            repr(self.slots[n]) == repr(other.slots[n]) for n in self.slots
+        )
 
 
 class Parse(NamedTuple):
@@ -144,8 +178,14 @@ def read_meaning(parse: Iterable[Mark | str]) -> Meaning:
             case Value(slot, value):
                 words_from.pop(slot, None)
                 values.setdefault(slot, []).append(value)
-            case Add(slot, amount) if slot in values and isinstance(total := values[slot][-1], int):
-                values[slot][-1] = total + amount
+            case Add(slot, amount) if slot in values and not isinstance(values[slot][-1], str):
+                values[slot][-1] = plain(exact(values[slot][-1]) + exact(amount))
+            case Compute(receiver, formula, local_slots):
+                filled = {each.lstrip(" "): values.pop(each, []) for each in local_slots}
+                if receiver is not None:
+                    words_from.pop(receiver, None)
+                    if (result := evaluate(formula, filled)) is not None:
+                        values.setdefault(receiver, []).append(result)
             case Close(slot, is_list):
                 if inside := spoken[words_from.pop(slot, len(spoken)) :]:
                     values.setdefault(slot, []).append(" ".join(inside))
@@ -163,7 +203,7 @@ def word_slots(parse: Iterable[Mark | str]) -> tuple[str | None, ...]:
         match step:
             case str():
                 slots.append(open_slots[-1] if open_slots else None)
-            case Open(slot):
+            case Open(slot) if not is_local(slot):
                 open_slots.append(slot)
             case Close(slot) if slot in open_slots:
                 open_slots.remove(slot)
@@ -171,7 +211,10 @@ def word_slots(parse: Iterable[Mark | str]) -> tuple[str | None, ...]:
 
 
 def validate_grammar(grammar: Grammar, word_count: int) -> None:
-    """Raise ValueError unless the arrays of a loaded grammar are safe to walk."""
+    """Raise ValueError unless the formulas and arrays of a loaded grammar are safe to use."""
+    for mark in grammar.marks:
+        if isinstance(mark, Compute):
+            validate_formula(mark.formula)
     graph = grammar.graph
     indices = (graph.first_arc, graph.target, graph.word, graph.mark)
     for arrays, dtype in ((indices, np.int32), ((graph.cost, graph.final_cost), np.float32)):

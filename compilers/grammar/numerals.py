@@ -14,11 +14,15 @@ import msgspec
 
 from compilers.diagnostics import did_you_mean
 
+END = 0  # the node at which every number ends
+
 _ROOT = "number"
 _PART = re.compile(r"<(?P<name>[^<>]+)>(?:\*(?P<scale>[1-9][0-9]{0,17}))?|[^<>*]+")
 _MOST_PARTS = 200  # in a whole table; this bounds the depth of recursion
 
 _Spelling = Annotated[str, msgspec.Meta(pattern=r"^\S+\Z")]
+_Phrase = Annotated[str, msgspec.Meta(pattern=r"\S")]
+_Fraction = Annotated[float, msgspec.Meta(gt=0, lt=1)]
 
 
 class _Table(msgspec.Struct, forbid_unknown_fields=True):
@@ -27,6 +31,11 @@ class _Table(msgspec.Struct, forbid_unknown_fields=True):
     words: dict[str, dict[_Spelling, Annotated[int, msgspec.Meta(ge=0)]]]
     phrases: dict[str, Annotated[list[str], msgspec.Meta(min_length=1)]]
     negative: list[_Spelling] = []
+    ordinals: dict[_Spelling, _Spelling] = {}
+    point: list[_Spelling] = []
+    fractions: dict[_Phrase, _Fraction] = {}
+    fractions_alone: dict[_Phrase, _Fraction] = {}
+    decimal_digits: list[str] = []
 
 
 class _Part(NamedTuple):
@@ -40,37 +49,40 @@ class NumberArc(NamedTuple):
     """An arc of the graph of numbers. It says a word, or none, and adds `amount` to the value."""
 
     word: str | None
-    amount: int
+    amount: int | float
     target: int
 
 
 _Form = tuple[_Part, ...]
-_Arcs = tuple[NumberArc, ...]
+NumberArcs = tuple[NumberArc, ...]
 
 
 class Numerals:
     """A checked numerals table, and one graph that grows to hold each range asked for.
 
-    `nodes[n]` holds the arcs of node n, and a number ends at node 0. Its value is the sum of the
+    `nodes[n]` holds the arcs of node n, and a number ends at END. Its value is the sum of the
     amounts on its path. Anything wrong with the table or a range raises ValueError.
     """
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        table = msgspec.convert(data, _Table)
+        self.table = table = msgspec.convert(data, _Table)
         if both := sorted(table.words.keys() & table.phrases.keys()):
             raise ValueError(f"'{both[0]}' names both a word list and a phrase")
         if _ROOT not in table.phrases:
             raise ValueError(f"there is no phrase named '{_ROOT}'")
         self._words = table.words
         self._negative = table.negative
+        if unknown := sorted(set(table.decimal_digits) - table.words.keys()):
+            raise ValueError(f"the decimal digits '{unknown[0]}' are not a word list")
+        self.digits = {w: n for name in table.decimal_digits for w, n in table.words[name].items()}
         self._phrases = {name: list(map(_parse, forms)) for name, forms in table.phrases.items()}
         if sum(len(form) for forms in self._phrases.values() for form in forms) > _MOST_PARTS:
             raise ValueError(f"the phrases have more than {_MOST_PARTS} parts")
         self._largest = {name: max(each.values(), default=0) for name, each in table.words.items()}
         self._check_phrases()
-        self.nodes: list[_Arcs] = [()]
-        self._node_with: dict[_Arcs, int] = {}
-        self._known_arcs: dict[tuple[_Form, int, int, int, int], _Arcs] = {}
+        self.nodes: list[NumberArcs] = [()]
+        self._node_with: dict[NumberArcs, int] = {}
+        self._known_arcs: dict[tuple[_Form, int, int, int, int], NumberArcs] = {}
 
     def start(self, low: int, high: int) -> int:
         """The node from which exactly the numbers `low` to `high` can be said."""
@@ -81,7 +93,7 @@ class Numerals:
                 largest = self._largest[_ROOT]
                 smallest = -largest if self._negative else 0
                 raise ValueError(f"the numerals cannot say {end}; they span {smallest}..{largest}")
-        return self._node(self._signed_arcs(low, high))
+        return self.node(self._signed_arcs(low, high))
 
     def nodes_from(self, start: int) -> list[int]:
         """The nodes that `start` reaches, each after all those it leads to."""
@@ -90,6 +102,19 @@ class Numerals:
             if node in reached:
                 reached.update(arc.target for arc in self.nodes[node])
         return sorted(reached)
+
+    def unsigned_arcs(self, low: int, high: int, sign: int, end: int) -> NumberArcs:
+        """The first arcs of the ways to say low..high and reach `end`, with amounts of `sign`."""
+        return self._form_arcs((_Part(_ROOT, 1),), low, high, sign, end)
+
+    def node(self, arcs: NumberArcs) -> int:
+        """The one node that has just these arcs."""
+        if len(arcs) == 1 and arcs[0].word is None:
+            return arcs[0].target
+        if arcs not in self._node_with:
+            self._node_with[arcs] = len(self.nodes)
+            self.nodes.append(arcs)
+        return self._node_with[arcs]
 
     def _check_phrases(self) -> None:
         uses = {
@@ -122,14 +147,13 @@ class Numerals:
             total += scale and scale * self._largest[text]
         return total
 
-    def _signed_arcs(self, low: int, high: int) -> _Arcs:
-        root = (_Part(_ROOT, 1),)
-        arcs = self._form_arcs(root, low, high, 1, 0)
-        if below_zero := self._form_arcs(root, max(-high, 1), -low, -1, 0):
-            arcs += tuple(NumberArc(word, 0, self._node(below_zero)) for word in self._negative)
+    def _signed_arcs(self, low: int, high: int) -> NumberArcs:
+        arcs = self.unsigned_arcs(low, high, 1, END)
+        if below_zero := self.unsigned_arcs(max(-high, 1), -low, -1, END):
+            arcs += tuple(NumberArc(word, 0, self.node(below_zero)) for word in self._negative)
         return arcs
 
-    def _form_arcs(self, form: _Form, low: int, high: int, scale: int, end: int) -> _Arcs:
+    def _form_arcs(self, form: _Form, low: int, high: int, scale: int, end: int) -> NumberArcs:
         """The first arcs of the ways to say low..high in `form`, times `scale`, and reach `end`."""
         low, high = max(low, 0), min(high, self._largest_of(form))
         if low > high:
@@ -141,11 +165,13 @@ class Numerals:
             self._known_arcs[key] = self._split_at_first_part(*key)
         return self._known_arcs[key]
 
-    def _split_at_first_part(self, form: _Form, low: int, high: int, scale: int, end: int) -> _Arcs:
+    def _split_at_first_part(
+        self, form: _Form, low: int, high: int, scale: int, end: int
+    ) -> NumberArcs:
         (text, unit), rest = form[0], form[1:]
         if not unit:
             after = self._form_arcs(rest, low, high, scale, end)
-            return (NumberArc(text, 0, self._node(after)),) if after else ()
+            return (NumberArc(text, 0, self.node(after)),) if after else ()
         spans: dict[int, tuple[int, int]] = {}  # the leading values that share each remainder
         first, last = low // unit, high // unit
         for least, most in ((last, last), (first + 1, last - 1), (first, first)):
@@ -153,7 +179,7 @@ class Numerals:
             if least <= most and (
                 after := self._form_arcs(rest, low - floor, high - floor, scale, end)
             ):
-                node = self._node(after)
+                node = self.node(after)
                 spans[node] = least, spans.get(node, (least, most))[1]
         return tuple(
             arc
@@ -167,14 +193,6 @@ class Numerals:
             return [NumberArc(word, n * scale, end) for word, n in values if low <= n <= high]
         forms = self._phrases[name]
         return [arc for form in forms for arc in self._form_arcs(form, low, high, scale, end)]
-
-    def _node(self, arcs: _Arcs) -> int:
-        if len(arcs) == 1 and arcs[0].word is None:
-            return arcs[0].target
-        if arcs not in self._node_with:
-            self._node_with[arcs] = len(self.nodes)
-            self.nodes.append(arcs)
-        return self._node_with[arcs]
 
 
 def _parse(form: str) -> _Form:

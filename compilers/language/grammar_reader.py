@@ -1,5 +1,8 @@
 """The grammar rules and `expect` lines of spec.lark."""
 
+import dataclasses
+import re
+
 from lark import Token
 
 from compilers.diagnostics import LocatedError, Location
@@ -8,6 +11,7 @@ from compilers.grammar.meaning import Meaning
 from compilers.grammar.rules import Pattern, SlotValue
 from compilers.language import literals
 from compilers.language.declarations import Declaration
+from compilers.language.formula_reader import FormulaReader, PlacedFormula
 from compilers.language.parsing import Fragment
 from compilers.language.pattern_reader import Option, PatternReader
 from compilers.language.sources import Sources
@@ -16,8 +20,10 @@ from compilers.program import Expectation
 
 Slots = dict[str, SlotValue | list[SlotValue]]
 
+_FILE_NAME = re.compile(r"\.\w+$")
 
-class GrammarReader(PatternReader):
+
+class GrammarReader(PatternReader, FormulaReader):
     """Builds grammar rules and expectations, with a method for each rule of spec.lark."""
 
     def __init__(self, fragment: Fragment, sources: Sources) -> None:
@@ -31,20 +37,33 @@ class GrammarReader(PatternReader):
     def grammar_rule(
         self, _: Location, role: str | None, name: Token, pattern: Pattern
     ) -> Declaration:
-        """`name = pattern`, perhaps after `intent` or `public`."""
+        """`name = pattern`, perhaps after `intent`, `public` or `private`."""
         intent = str(name) if role == "intent" else None
-        rule = rules.GrammarRule(str(name), pattern, role is not None, intent, self.at(name))
+        public, private = role in ("intent", "public"), role == "private"
+        rule = rules.GrammarRule(str(name), pattern, public, intent, self.at(name), private)
         return Declaration("grammar", rule.name, rule, rule.at)
 
     def role(self, _: Location, keyword: Token) -> str:
-        """The keyword `intent` or `public`."""
+        """The keyword `intent`, `public` or `private`."""
         return str(keyword)
 
     def option(
-        self, at: Location, weight: Token | None, item: Pattern, value: SlotValue | None
+        self,
+        at: Location,
+        weight: Token | None,
+        item: Pattern,
+        condition: PlacedFormula | None,
+        value: SlotValue | PlacedFormula | None,
     ) -> Option:
-        """One alternative, with any weight and output value: `/3/ lounge => "living room"`."""
-        pattern = item if value is None else rules.Output(item, value, at)
+        """One alternative, with any weight, condition and value: `/3/ lounge => "living room"`."""
+        pattern = item if condition is None else rules.Condition(item, *condition)
+        if isinstance(value, tuple):
+            pattern = rules.Computed(pattern, *value)
+        elif value is not None:
+            pattern = rules.Output(pattern, value, at)
+            if any(isinstance(it, rules.Slot) and it.name == value for it in rules.walk(item)):
+                message = f"this value is the word '{value}', and not what that slot holds"
+                self.sources.report.warning(at, message, f"for the slot, write: => ({value})")
         return pattern, None if weight is None else literals.read_weight(weight[1:-1], at)
 
     def wildcard(self, at: Location) -> Pattern:
@@ -55,9 +74,31 @@ class GrammarReader(PatternReader):
         """`<rule>`, which is looked up later."""
         return rules.Reference(str(name), at)
 
-    def number_range(self, at: Location, low: Token, high: Token) -> Pattern:
-        """`<number 1..120>`."""
-        return rules.Number(*self._bounds(at, low, high), at)
+    def number_range(
+        self, at: Location, low: Token, high: Token, step: Token | None
+    ) -> rules.Number:
+        """`<number 1..120>` or `<number -10..35 step 0.5>`."""
+        least, most = self._number(low), self._number(high)
+        if least > most:
+            raise LocatedError(at, f"nothing lies from {low} up to {high}", "swap the two")
+        if step is None and "." in low + high:
+            fix = f"write: <number {low}..{high} step 0.1>"
+            raise LocatedError(at, "a range with decimals needs a step", fix)
+        return rules.Number(least, most, at, 1 if step is None else self._number(step))
+
+    def ordinal_range(self, at: Location, low: Token, high: Token, step: Token | None) -> Pattern:
+        """`<ordinal 1..31>`."""
+        return dataclasses.replace(self.number_range(at, low, high, step), ordinal=True)
+
+    def open_list(self, at: Location, name: Token) -> Pattern:
+        """`<list contacts>`, which the application fills."""
+        if _FILE_NAME.search(name):
+            raise LocatedError(at, "a file's name goes in quotes", f'write: <list "{name}">')
+        return rules.OpenList(str(name), None, at)
+
+    def constant_slot(self, at: Location, name: Token, value: SlotValue) -> Pattern:
+        """`{state = on}`."""
+        return rules.constant_slot(str(name), value, at)
 
     def word_list(self, at: Location, quoted: Token, *columns: tuple[str, str]) -> Pattern:
         """`<list "rooms.csv">`, whose file is read now."""
@@ -122,8 +163,12 @@ class GrammarReader(PatternReader):
         """The values of a slot that is a list: `[3, 0, 2]`."""
         return list(values)
 
+    def _number(self, token: Token) -> int | float:
+        number = literals.read_number(token.replace(",", "").replace("_", ""), self.at(token))
+        return int(number) if number.is_integer() else number
+
     def _whole(self, token: Token) -> int:
-        return int(literals.read_number(token.replace(",", "").replace("_", ""), self.at(token)))
+        return int(self._number(token))
 
     def _bounds(self, at: Location, low: Token, high: Token) -> tuple[int, int]:
         least, most = self._whole(low), self._whole(high)

@@ -14,7 +14,7 @@ _QUOTED_OR_COMMENT = re.compile(
 _MARK = re.compile(r"[;(){}\[\]]|\s+")
 _BLOCK = re.compile(rf"({'|'.join(usage.BLOCK_ENTRIES)})\s*\{{")
 _STATEMENT = re.compile(rf"({'|'.join(usage.STATEMENTS)})[ \t]+[\w\"{{]")
-_ENTRY = re.compile(r"(?:\w+[ \t]+)?[^\s=|()\[\]]+[ \t]*=(?!>)")
+_ENTRY = re.compile(r"(?:\w+[ \t]+)?[^\s=|()\[\]{]+[ \t]*(?<!\s[<>!])=(?![>=])")
 _NEVER_IN_A_BLOCK = re.compile(rf'{_BLOCK.pattern}|expect[ \t]+"')
 _JOINS_FORWARD = ("|", "=", ",", "=>", "->")
 _JOINS_BACK = ("|", "=>", "->")

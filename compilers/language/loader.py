@@ -1,5 +1,6 @@
 """The first half of a compile: files to declarations, after `use`, override and `remove`."""
 
+import dataclasses
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from msgspec.structs import replace
 
 from compilers.archive import Table, has_magic, unpack_table
 from compilers.diagnostics import LocatedError, Location, Report, SpecError, did_you_mean
+from compilers.grammar.collector import collector_paused
 from compilers.language import csv_files, files, limits
 from compilers.language.declarations import (
     Declaration,
@@ -29,6 +31,7 @@ from compilers.phonology.dictionary import parse_dictionary
 from compilers.phonology.lexicon_tables import is_lexicon_name, lexicon_table
 
 _IMPLIED_BY_JSGF = "english"
+_INTENT_PREFIX = "intent "
 
 
 class LoadedSpec(NamedTuple):
@@ -37,6 +40,7 @@ class LoadedSpec(NamedTuple):
     root: str  # the root spec's name in a Location
 
 
+@collector_paused()
 def load_spec(path: Path, report: Report, read: files.Read = files.read_file) -> LoadedSpec:
     """Problems go to `report`, which `build_program` raises along with its own."""
     sources = Sources(path, read, report)
@@ -150,10 +154,20 @@ def _override(statements: Iterable[Declaration | Removal], sources: Sources) -> 
         if isinstance(each, Removal):
             _remove(each, current, sources.report)
             continue
+        each = _beside_private_rule(each, current)
         if earlier := current.get(each.key):
             _warn_if_accidental(earlier, each, sources)
         current[each.key] = each
     return list(current.values())
+
+
+def _beside_private_rule(later: Declaration, current: dict[Key, Declaration]) -> Declaration:
+    """A sentence does not replace a library's rule of its name, so `intent date` can use <date>."""
+    earlier = current.get(later.key) if later.kind == "grammar" else None
+    if earlier and earlier.value and earlier.value.private and later.value and later.value.public:
+        name = _INTENT_PREFIX + later.name
+        return replace(later, name=name, value=dataclasses.replace(later.value, name=name))
+    return later
 
 
 def _drop_settings(stage: str, current: dict[Key, Declaration]) -> None:
@@ -163,7 +177,8 @@ def _drop_settings(stage: str, current: dict[Key, Declaration]) -> None:
 
 
 def _remove(removal: Removal, current: dict[Key, Declaration], report: Report) -> None:
-    if current.pop((removal.kind, removal.name), None) is None:
+    intent = current.pop((removal.kind, _INTENT_PREFIX + removal.name), None)
+    if intent is None and current.pop((removal.kind, removal.name), None) is None:
         known = [name for kind, name in current if kind == removal.kind]
         fix = did_you_mean(removal.name, known, "a removal comes after what it removes")
         if known == [""]:

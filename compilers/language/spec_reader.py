@@ -48,7 +48,7 @@ def _read_piece(piece: Piece, sources: Sources) -> Statement | list[Statement] |
     block, fragment = piece
     reader, report = _SpecReader(fragment, sources), sources.report
     if block:
-        return SPEC.read(reader, _BLOCK_STARTS[block], usage.BLOCK_ENTRIES[block], report)
+        return SPEC.read(reader, _BLOCK_STARTS[block], usage.of_entry(block, fragment.text), report)
     keyword = re.split(r"(?<=.)\W", fragment.text, maxsplit=1)[0]
     if keyword in usage.STATEMENTS:
         return SPEC.read(reader, "statement", usage.STATEMENTS[keyword], report)
@@ -69,7 +69,7 @@ def _names_declared(piece: Piece) -> list[Declaration]:
     if piece.block == "lexicon":
         return [word_declaration(words[0], None, at)]
     if piece.block == "grammar":
-        has_role = words[0] in ("intent", "public") and len(words) > 1
+        has_role = words[0] in ("intent", "public", "private") and len(words) > 1
         return [Declaration("grammar", words[has_role].strip("<>:"), None, at)]
     if words[0] == "phones":
         return [Declaration("phone", name, None, at) for name in re.findall(r"\w+", head)[1:]]

@@ -1,5 +1,7 @@
 """What syntax errors in a spec offer as a fix."""
 
+import re
+
 STATEMENTS = {
     "use": 'use english, or use "other.spec"',
     "remove": "remove rule flapping",
@@ -45,11 +47,17 @@ TERMINALS = {
     "BARE_VALUE": "a value",
     "STRING": "text in double quotes",
     "NUMBER": "a number",
-    "WHOLE": "a whole number",
+    "UNSIGNED": "a number",
+    "BOUND": "a number",
+    "FUNCTION": "a value",
     "COUNT": "a whole number",
     "WEIGHT": "a /weight/",
     "UNIT": "a unit",
     "COMPARE": "a comparison",
+    "EQUALITY": "a comparison",
+    "_CONSTANT_OPEN": "'{'",
+    "_WHERE_OPEN": "'{'",
+    "_ORDINAL_OPEN": "'<'",
     "_NUMBER_OPEN": "'<'",
     "_LIST_OPEN": "'<'",
     "_ARROW": "'->'",
@@ -61,3 +69,16 @@ SLIPS = {
     "$": "refer to a rule as <name>",
     "…": "a wildcard is three full stops: ...",
 }
+
+# What an entry of a grammar seems to be trying, and how that is written.
+_ATTEMPTS = {
+    r"=>\s*[\w.]+\s*[-+*/%]\s": "put a formula in brackets: => (minutes * 60)",
+    r"\{\s*where\b": "a condition ends its alternative: <day>:a to <day>:b {where a != b}",
+    r"\{\s*\w+\s*=\s*\(": "only a constant goes in braces; compute with (... => (formula)):slot",
+}
+
+
+def of_entry(block: str, text: str) -> str:
+    """The fix for a syntax error in this entry of a block."""
+    attempts = (fix for sign, fix in _ATTEMPTS.items() if re.search(sign, text))
+    return next(attempts, BLOCK_ENTRIES[block])

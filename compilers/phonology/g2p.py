@@ -50,7 +50,13 @@ class G2PModel:
         if not word or not self._tokens.keys() >= set(word):
             return ()
         choices = np.array([*map(self._tokens.get, reversed(word)), (END, END + 1)])
-        paths, costs = _beam_search(*self._trie, choices, _BEAM_SIZE)
+        beams = np.zeros((3, len(choices) + 1, _BEAM_SIZE), np.int64)
+        paths, offered_to = (
+            np.zeros((_BEAM_SIZE, len(choices)), np.int64),
+            np.zeros(len(self._phones), np.int64),
+        )
+        alive = _beam_search(*self._trie, choices, *beams, offered_to, paths)
+        paths, costs = paths[:alive], beams[1, -1, :alive]
         likelihoods: dict[tuple[str, ...], float] = {}
         for path, cost in zip(paths[:, ::-1].tolist(), (costs - costs[0]).tolist(), strict=True):
             if phones := tuple([phone for token in path for phone in self._phones[token]]):
@@ -61,6 +67,19 @@ class G2PModel:
             for phones, likelihood in ranked
             if likelihood >= _LEAST_WEIGHT * ranked[0][1] > 0
         )
+
+
+_latest: list[tuple[Table, G2PModel]] = []
+
+
+def model_of(table: Table, name: str) -> G2PModel:
+    """The table's model. The latest is kept, since a list that changes needs it every time."""
+    for known, model in _latest[:]:
+        if known is table:
+            return model
+    model = G2PModel(table, name)
+    _latest[:] = [(table, model)]
+    return model
 
 
 def _read_graphones(table: Table) -> list[tuple[str, tuple[str, ...]]]:
@@ -100,7 +119,7 @@ def _link_trie(arrays: dict[str, np.ndarray], tokens: int) -> tuple[np.ndarray, 
     return first_child, token, arrays["cost"], suffix, arrays["backoff_cost"]
 
 
-@kernel
+@kernel(standalone=True)
 def _beam_search(
     first_child: np.ndarray,
     token: np.ndarray,
@@ -108,17 +127,23 @@ def _beam_search(
     suffix: np.ndarray,
     backoff_cost: np.ndarray,
     choices: np.ndarray,
-    beam_size: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """The cheapest token sequences, best first, whose i-th token is in the range `choices[i]`."""
-    steps = len(choices)
-    node = np.zeros((steps + 1, beam_size), np.int64)
-    total = np.zeros((steps + 1, beam_size), np.int64)
-    backpointer = np.zeros((steps + 1, beam_size), np.int64)
+    node: np.ndarray,
+    total: np.ndarray,
+    backpointer: np.ndarray,
+    offered_to: np.ndarray,
+    paths: np.ndarray,
+) -> int:
+    """Put in `paths` the cheapest token sequences whose i-th token is in the range `choices[i]`.
+
+    They come best first, and their count is returned. `node`, `total` and `backpointer` are
+    filled with the beam before each step and after the last.
+    """
+    steps, beam_size = len(choices), node.shape[1]
     node[0, 0], alive = first_child[_ROOT] + START, 1
     for step in range(steps):
         low, high = choices[step, 0], choices[step, 1]
-        offered_to = np.full(high - low, -1)
+        for each in range(high - low):
+            offered_to[each] = -1
         nodes, totals, sources = node[step + 1], total[step + 1], backpointer[step + 1]
         filled = 0
         for source in range(alive):
@@ -143,10 +168,9 @@ def _beam_search(
                 history, so_far = suffix[history], so_far + backoff_cost[history]
         alive = filled
 
-    paths = np.zeros((alive, steps), np.int64)
     for rank in range(alive):
         place = rank
         for step in range(steps, 0, -1):
             paths[rank, step - 1] = token[node[step, place]]
             place = backpointer[step, place]
-    return paths, total[steps, :alive]
+    return alive

@@ -49,6 +49,13 @@ class Speller:
             raise UnreadableError("it has no letters or digits")
         return [reading for reading in readings if reading.phones]
 
+    def initials(self, letters: str) -> list[Verbalization]:
+        """The ways to say each letter's name in turn. None, if a letter has no name."""
+        try:
+            return _in_sequence(map(self._by_table, letters))
+        except UnreadableError:
+            return []
+
     def _stretches(self, parts: list[str], word: str) -> Iterator[list[Verbalization]]:
         spoken = [i for i, part in enumerate(parts) if not self._may_be_silent(part)]
         start = 0

@@ -5,6 +5,7 @@ with it every result, is the same however the audio was cut up.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from typing import Protocol
 
 import numpy as np
 
@@ -25,6 +26,12 @@ from recognizer.results import result_of
 from recognizer.stages.endpoint import endpointing_of
 
 
+class _Recognizer(Protocol):
+    """A `Recognizer`, whose module imports this one."""
+
+    _pipeline: Pipeline
+
+
 class Stream:
     """A recognizer of audio as it arrives, made by `Recognizer.stream`.
 
@@ -40,6 +47,7 @@ class Stream:
         self._blocks = Blocks(round(self._settings.step * self._rate), channels, width)
         self._samples = RollingBuffer()
         self._is_finished = False
+        self._next_pipeline: Pipeline | None = None
         self._start_at(0, _decoder(pipeline, self._settings, self._rate))
         pipeline.space.once("warm", lambda: warm_up(pipeline))
 
@@ -65,6 +73,21 @@ class Stream:
         self._is_finished = True
         return self._hear(self._blocks.take())
 
+    def switch_to(self, recognizer: _Recognizer) -> None:
+        """Hear the next utterances with another recognizer. One under way ends with the old one."""
+        self._check_open()
+        if not isinstance(pipeline := getattr(recognizer, "_pipeline", None), Pipeline):
+            raise TypeError("switch_to takes a Recognizer")
+        self._next_pipeline = pipeline
+
+    def _switch_if_idle(self) -> None:
+        """The new decoder hears again the audio that may hold the start of an utterance."""
+        endpointer = self._endpointer
+        if self._next_pipeline and not (endpointer.is_clear or endpointer.partial.words):
+            self._pipeline, self._next_pipeline = self._next_pipeline, None
+            decoder = _decoder(self._pipeline, self._settings, self._rate)
+            self._start_at(self._sample_at(endpointer.earliest), decoder)
+
     def _check_open(self) -> None:
         if self._is_finished:
             raise ValueError("the stream has finished; start another with Recognizer.stream")
@@ -79,6 +102,7 @@ class Stream:
     def _hear(self, block: np.ndarray) -> list[TimedResult]:
         if self._takes_all:
             check_length((self._samples.length + len(block)) / self._rate, NAME)
+        self._switch_if_idle()
         self._samples.append(block)
         samples, self._heard = self._samples.read(self._heard), self._samples.length
         with one_blas_thread:

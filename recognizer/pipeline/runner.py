@@ -5,6 +5,7 @@ the stages or a look at the work of each, call the same `run_stages` and `steps`
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from typing import Any
 
 from compilers.program import Program
@@ -29,6 +30,19 @@ class Pipeline:
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy in another process is built anew, without what this one has remembered."""
         return Pipeline, (self.program, self._kinds)
+
+    def with_language(self, program: Program) -> "Pipeline":
+        """The pipeline of a program that differs from this one's only in what can be said.
+
+        It shares this one's models. So a stage must read the grammar as it runs, and not keep it.
+        """
+        pipeline = object.__new__(Pipeline)  # `copy` would build it anew
+        vars(pipeline).update(vars(self))
+        pipeline.program, pipeline.space = program, SearchSpace(program.words, program.phone_graph)
+        pipeline.stages = tuple(map(copy, self.stages))
+        for stage in pipeline.stages:
+            stage.program = program
+        return pipeline
 
     def run(self, sound: Sound) -> Analysis:
         """Recognize one utterance in the program's grammar."""

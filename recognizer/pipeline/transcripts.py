@@ -24,7 +24,7 @@ class Transcripts:
     """
 
     def __init__(self, program: Program) -> None:
-        self.lexicon = Lexicon(program.phonology, program.tables)
+        self.lexicon = Lexicon(program.phonology, program.tables, settled=program.pronunciations)
 
     def space(self, text: str, name: str) -> SearchSpace:
         """The space of one sentence. A word that cannot be said is a CorpusError about `name`."""

@@ -1,4 +1,4 @@
-# How whole numbers are said, for `<number low..high>`.
+# How numbers are said, for `<number low..high>` and `<ordinal low..high>`.
 #
 # A phrase lists its forms, and `number` is the phrase that grammars use. A form's value is the sum
 # of its parts: `<name>` is a word list or another phrase, `<name>*100` is that times 100, and a
@@ -43,3 +43,23 @@ phrases:
 
 # Words that put a minus sign before a number.
 negative: [minus, negative]
+
+# An ordinal is a number whose last word takes this form: "a hundred and twenty first".
+ordinals: {one: first, two: second, three: third, four: fourth, five: fifth, six: sixth,
+           seven: seventh, eight: eighth, nine: ninth, ten: tenth, eleven: eleventh,
+           twelve: twelfth, thirteen: thirteenth, fourteen: fourteenth, fifteen: fifteenth,
+           sixteen: sixteenth, seventeen: seventeenth, eighteen: eighteenth,
+           nineteen: nineteenth, twenty: twentieth, thirty: thirtieth, forty: fortieth,
+           fifty: fiftieth, sixty: sixtieth, seventy: seventieth, eighty: eightieth,
+           ninety: ninetieth, hundred: hundredth, thousand: thousandth, million: millionth,
+           billion: billionth}
+
+# Decimals are a `point` and then digits, one by one, from these word lists.
+point: [point]
+decimal_digits: [zero, digit]
+
+# Fractions that follow a whole number, and those that stand without one.
+fractions: {and a half: 0.5, and one half: 0.5, and a quarter: 0.25, and one quarter: 0.25,
+            and three quarters: 0.75}
+fractions_alone: {a half: 0.5, one half: 0.5, half: 0.5, a quarter: 0.25, one quarter: 0.25,
+                  three quarters: 0.75}

@@ -8,7 +8,14 @@ from collections.abc import Iterator, Sequence
 from msgspec import Struct
 
 from compilers.diagnostics import Location
-from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, OpenSlots, extended
+from compilers.grammar.analysis.delays import (
+    MOST_CONFIRMED,
+    NO_DELAY,
+    BackwardReader,
+    Delay,
+    OpenSlots,
+    extended,
+)
 from compilers.grammar.analysis.parser import (
     END_WORD,
     ENDED,
@@ -96,16 +103,24 @@ def find_ambiguities(grammar: Grammar, words: Sequence[str], limit: int = 10) ->
         return position[0] == START and position[2] == 0 and delay != NO_DELAY
 
     end: _Position = ENDED, 0, END, (), ()
-    search = DelaySearch((end, NO_DELAY), moves, disagrees, limit, Budget(grammar, grammar))
+    for most in (limit, max(limit, MOST_CONFIRMED)):
+        search = DelaySearch((end, NO_DELAY), moves, disagrees, most, Budget(grammar, grammar))
+        described = [_describe(grammar, words, _path_from(goal, search)) for goal in search.goals]
+        if is_exact := None not in described:
+            break
     found: dict[str, Ambiguity] = {}
-    for node in search.goals:
-        path: _Path = []
-        while node != 0:
-            path.append(search.arcs[node][0])
-            node = path[-1][0]
-        ambiguity = _describe(grammar, words, path)
+    for ambiguity in filter(None, described):
         found.setdefault(ambiguity.text, ambiguity)
-    return Ambiguities(tuple(found.values())[:limit], not (complete and search.complete))
+    capped = not (complete and search.complete and is_exact)
+    return Ambiguities(tuple(found.values())[:limit], capped)
+
+
+def _path_from(node: int, search: DelaySearch[_Position, Delay]) -> _Path:
+    path: _Path = []
+    while node != 0:
+        path.append(search.arcs[node][0])
+        node = path[-1][0]
+    return path
 
 
 def _incoming_arcs(
@@ -129,7 +144,8 @@ def _incoming_arcs(
     return incoming, True
 
 
-def _describe(grammar: Grammar, words: Sequence[str], path: _Path) -> Ambiguity:
+def _describe(grammar: Grammar, words: Sequence[str], path: _Path) -> Ambiguity | None:
+    """None if the two parses differ only in formulas that give the same value here."""
     sentence = [words.index(word) for _, word, _ in path if word is not None and word != END_WORD]
     spoken = [spelling(words, word) for word in sentence]
 
@@ -143,17 +159,11 @@ def _describe(grammar: Grammar, words: Sequence[str], path: _Path) -> Ambiguity:
     best = best_parse(grammar, words, sentence)
     assert best is not None
     chosen = _interpretation(best.steps)
-    other = next(
-        each for each in map(interpretation, (1, 0)) if not _same(each.meaning, chosen.meaning)
-    )
-    return Ambiguity(" ".join(spoken), chosen, other)
+    others = (it for it in map(interpretation, (1, 0)) if not it.meaning.is_same_as(chosen.meaning))
+    other = next(others, None)
+    return None if other is None else Ambiguity(" ".join(spoken), chosen, other)
 
 
 def _interpretation(parse: list[Mark | str]) -> Interpretation:
     at = next((step.at for step in parse if isinstance(step, Start)), None)
     return Interpretation(read_meaning(parse), at)
-
-
-def _same(one: Meaning, other: Meaning) -> bool:
-    """Unlike `==`, tells 1 from 1.0 and from true."""
-    return one == other and all(repr(one.slots[n]) == repr(other.slots[n]) for n in one.slots)

@@ -2,18 +2,25 @@
 
 A parse writes to independent channels: the intent, the tags, and one for each slot. Two meanings
 are equal exactly when every channel is. What one parse has written beyond the other is its delay
-(Béal, Carton, Prieur and Sakarovitch). Here a channel holds words, which only cancel, and integers,
+(Béal, Carton, Prieur and Sakarovitch). Here a channel holds words, which only cancel, and numbers,
 which add, so delays form a group, and it does not matter where along its path a parse writes.
+
+A computed value is the exception. Its formula is written as a word, on the channels of the slots
+that it reads and fills, so equal channels still mean equal meanings. But different formulas can
+give the same value, so a difference must then be confirmed by working both meanings out.
 """
 
 import enum
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
+from compilers.grammar.formulas import SlotValue, exact
 from compilers.grammar.meaning import (
     WILDCARD_TEXT,
     Add,
     Close,
+    Compute,
     Grammar,
     Label,
     Mark,
@@ -21,18 +28,18 @@ from compilers.grammar.meaning import (
     Start,
     Value,
 )
-from compilers.grammar.rules import SlotValue
 from compilers.grammar.threads import GrammarArc, Steps
 from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD
 
-Symbol = str | int | None  # None stands for the word of the step
+Symbol = str | int | Fraction | None  # None stands for the word of the step
 Writing = tuple[tuple[str, Symbol], ...]  # channels and symbols, last first
-_Term = int | tuple[str, int]  # a number, or a word to the power of 1 or -1
+_Term = int | Fraction | tuple[str, int]  # a number, or a word to the power of 1 or -1
 Delay = tuple[tuple[str, tuple[_Term, ...]], ...]  # by channel, without the empty ones
 NO_DELAY: Delay = ()
+MOST_CONFIRMED = 300  # sentences whose meanings are worked out, where formulas differ
 
 # These begin each value of a slot. No word equals them, since words are split at spaces.
-_TEXT, _INTEGER = " text", " integer"
+_TEXT, _NUMBER = " text", " number"
 
 
 class _Holds(enum.IntEnum):
@@ -116,6 +123,8 @@ def _read_mark(opened: OpenSlots, mark: Mark) -> list[_Outcome]:
         case Close(slot, is_list):
             channel = f"list {slot}" if is_list else f"slot {slot}"
             return [((*opened, _OpenSlot(slot, channel, _Holds.NOTHING_YET)), ())]
+        case Compute(None):
+            return [(opened, _formula_read(mark))]
     if not opened:
         return []
     outer, (slot, channel, holds) = opened[:-1], opened[-1]
@@ -125,31 +134,44 @@ def _read_mark(opened: OpenSlots, mark: Mark) -> list[_Outcome]:
         return [(outer, ((channel, _TEXT),) if holds == _Holds.WORDS else ())]
     if holds == _Holds.WORDS:
         return []
-    symbols = [mark.amount] if isinstance(mark, Add) else _symbols(mark.value)
-    writing = tuple((channel, symbol) for symbol in reversed(symbols))
+    if isinstance(mark, Compute):
+        writing = ((channel, f" {mark!r}"), *_formula_read(mark))
+    else:
+        symbols = [exact(mark.amount)] if isinstance(mark, Add) else _symbols(mark.value)
+        writing = tuple((channel, symbol) for symbol in reversed(symbols))
     return [((*outer, _OpenSlot(slot, channel, _Holds.VALUE)), writing)]
+
+
+def _formula_read(mark: Compute) -> Writing:
+    return tuple((f"slot {slot}", f" {mark!r}") for slot in mark.local_slots)
 
 
 def _symbols(value: SlotValue) -> Sequence[Symbol]:
     if isinstance(value, str):
         return [_TEXT, *value.split(" ")]
-    return [_INTEGER, value] if type(value) is int else [f" {value!r}"]
+    is_sum = type(value) is int or (isinstance(value, float) and not value.is_integer())
+    return [_NUMBER, exact(value)] if is_sum else [f" {value!r}"]  # no sum is true, or 1.0
 
 
 def _nodes_after_a_value(
     marks: Sequence[Mark], arcs: list[list[GrammarArc]]
 ) -> dict[int, tuple[str, ...]]:
     """For each node, the open slots that may have a value by then."""
-    effects = {index: mark for index, mark in enumerate(marks) if isinstance(mark, Value | Close)}
+    effects = {
+        index: (mark.slot, not isinstance(mark, Close))
+        for index, mark in enumerate(marks)
+        if isinstance(mark, Value | Compute | Close) and mark.slot is not None
+    }
     valued: dict[int, set[str]] = {}
-    pending = list(range(len(arcs))) if any(isinstance(m, Value) for m in marks) else []
+    pending = list(range(len(arcs))) if any(gives for _, gives in effects.values()) else []
     while pending:
         node = pending.pop()
         for _, target, _, steps in arcs[node]:
             slots = set(valued.get(node, ()))
             for step in steps:
-                if mark := effects.get(step):
-                    (slots.add if isinstance(mark, Value) else slots.discard)(mark.slot)
+                if step in effects:
+                    slot, gives_value = effects[step]
+                    (slots.add if gives_value else slots.discard)(slot)
             if slots and target >= 0 and not slots <= valued.setdefault(target, set()):
                 valued[target] |= slots
                 pending.append(target)
@@ -172,11 +194,11 @@ def extended(delay: Delay, left: Writing, right: Writing, word: str | None) -> D
     return tuple(sorted(item for item in channels.items() if item[1]))
 
 
-def _times(terms: tuple[_Term, ...], symbol: str | int, sign: int) -> tuple[_Term, ...]:
+def _times(terms: tuple[_Term, ...], symbol: str | int | Fraction, sign: int) -> tuple[_Term, ...]:
     """Append the symbol or its inverse, and cancel what cancels."""
     if isinstance(symbol, str):
         return terms[:-1] if terms[-1:] == ((symbol, -sign),) else (*terms, (symbol, sign))
     total = sign * symbol
-    if terms and isinstance(last := terms[-1], int):
+    if terms and not isinstance(last := terms[-1], tuple):
         terms, total = terms[:-1], total + last
     return (*terms, total) if total else terms

@@ -9,7 +9,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from msgspec import Struct, structs
 
-from compilers.grammar.analysis.delays import NO_DELAY, BackwardReader, Delay, OpenSlots, extended
+from compilers.grammar.analysis.delays import (
+    MOST_CONFIRMED,
+    NO_DELAY,
+    BackwardReader,
+    Delay,
+    OpenSlots,
+    extended,
+)
 from compilers.grammar.analysis.examples import ExampleSentence, example
 from compilers.grammar.analysis.parser import (
     DEAD,
@@ -69,7 +76,7 @@ def compare_grammars(old: _Language, new: _Language, limit: int = 10) -> Grammar
     if weighted and not parses.complete:
         parses = _Product(old, new, Keep.COMPETING_COSTS)
     sentences = parses if parses.complete else _Product(old, new, Keep.NODES)
-    meanings, meanings_complete = _changed_meanings(parses, old[0], new[0], limit)
+    meanings, meanings_complete = _confirmed_changes(parses, old, new, limit)
     costs, costs_complete = (
         _changed_costs(parses, Budget(old[0], new[0]), limit) if weighted else ([], True)
     )
@@ -82,9 +89,7 @@ def compare_grammars(old: _Language, new: _Language, limit: int = 10) -> Grammar
     return GrammarDifference(
         gained=tuple(example(*new, each) for each in sentences.reaching((DEAD, ENDED), limit)),
         lost=tuple(example(*old, each) for each in sentences.reaching((ENDED, DEAD), limit)),
-        changed_meanings=tuple(
-            SentenceChange(example(*old, s), example(*new, s)) for s in meanings
-        ),
+        changed_meanings=tuple(meanings),
         changed_costs=tuple(SentenceChange(example(*old, s), example(*new, s)) for s in costs),
         capped=tuple(field for field, whole in complete.items() if not whole),
     )
@@ -141,6 +146,19 @@ class _Product:
 
 _Threads = tuple[int, int, int]  # a pair of states, and a thread of each
 _Readers = tuple[int, int, int, OpenSlots, OpenSlots]
+
+
+def _confirmed_changes(
+    product: _Product, old: _Language, new: _Language, limit: int
+) -> tuple[list[SentenceChange], bool]:
+    """An edit to a formula may leave its value as it was for some sentences, or for all."""
+    for most in (limit, max(limit, MOST_CONFIRMED)):
+        sentences, complete = _changed_meanings(product, old[0], new[0], most)
+        read = [SentenceChange(example(*old, each), example(*new, each)) for each in sentences]
+        changes = [each for each in read if not each.old.meaning.is_same_as(each.new.meaning)]
+        if len(changes) >= limit or len(sentences) < most:
+            return changes[:limit], complete
+    return changes, False
 
 
 def _changed_meanings(

@@ -75,6 +75,14 @@ def unreachable_rules(program: Program, limit: int) -> Iterator[Finding]:
         yield Finding("unreachable_rule", at, message, f"use it as <{name}>, or remove it")
 
 
+def empty_lists(program: Program, limit: int) -> Iterator[Finding]:
+    """A note for each list that the application has yet to fill."""
+    for name, entries in program.template.lists.items() if program.template else ():
+        if not entries:
+            message = f"<list {name}> is empty until the application fills it, so is not checked"
+            yield Finding("incomplete", None, message)
+
+
 def rules_that_never_fire(program: Program, limit: int) -> Iterator[Finding]:
     """A warning for each of the author's phonological rules that applies in no sentence.
 
@@ -134,6 +142,7 @@ def confusable_phrases(program: Program, limit: int) -> Iterator[Finding]:
 CHECKS = (
     compiler_warnings,
     unreachable_rules,
+    empty_lists,
     rules_that_never_fire,
     ambiguities,
     confusable_phrases,

@@ -31,7 +31,8 @@ class Pronounced(Struct, frozen=True):
 
 def pronounce(words: Sequence[str], program: Program) -> tuple[Pronounced, ...]:
     """The forms of each word, in the grammar or not. Raises SpecError if one cannot be said."""
-    report, lexicon = Report(), Lexicon(program.phonology, program.tables)
+    report = Report()
+    lexicon = Lexicon(program.phonology, program.tables, settled=program.pronunciations)
     entries = [lexicon.entry(word, Location("", 0), report) for word in words]
     if report.errors:
         raise SpecError("\n".join(error.message for error in report.errors))

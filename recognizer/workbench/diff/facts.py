@@ -14,12 +14,14 @@ from msgspec import structs
 from compilers.constraints import ContextConstraint, DurationConstraint, FeatureConstraint
 from compilers.diagnostics import Location
 from compilers.features.check import resolve_definitions
+from compilers.grammar.templates import Template, filled_rules, rules_around
 from compilers.phonology.declarations import Entry, Filler, Hesitation, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
 from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Notation, expression_text, quoted
 from recognizer.workbench.diff.content import content, fields
+from recognizer.workbench.diff.grammar_edits import pattern_text
 
 # Compared elsewhere, made from the rest, or no part of what the recognizer does.
 _NOT_FACTS = frozenset(
@@ -84,6 +86,7 @@ class _Reader:
             "definitions": self._definitions,
             "pipeline": self._pipeline,
             "tables": self._tables,
+            "template": self._open_lists,
         }
 
     def read(self, field: str, value: Any) -> Iterator[Fact]:
@@ -201,6 +204,17 @@ class _Reader:
             if (table := tables.get(each.name)) is not None:
                 text = f"{quoted(each.file)} ({table.kind}, {table.digest.hex()[:8]})"
                 yield Fact("table", each.name, table.digest, text, each.at)
+
+    def _open_lists(self, template: Template | None) -> Iterator[Fact]:
+        """An empty list is in no sentence, so the rules around it are compared as written."""
+        if template is None:
+            return
+        empty = {name for name, entries in template.lists.items() if not entries}
+        for rule in rules_around(empty, filled_rules(template)):
+            meaning = content((rule.pattern, rule.public, rule.intent))
+            yield Fact(
+                "grammar rule", rule.name, meaning, pattern_text(rule.pattern, False), rule.at
+            )
 
     def _pipeline(self, stages: Any) -> Iterator[Fact]:
         """A stage is known by its kind and its rank among those, so its name does not count."""

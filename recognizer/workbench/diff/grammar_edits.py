@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from compilers.diagnostics import Location
 from compilers.grammar import rules as syntax
 from compilers.grammar.rules import GrammarRule, Pattern
-from recognizer.workbench.check.notation import quoted
+from recognizer.workbench.check.notation import formula_text, quoted
 from recognizer.workbench.diff.content import content, fields
 from recognizer.workbench.diff.patches import (
     ChangeKind,
@@ -22,6 +22,8 @@ from recognizer.workbench.diff.patches import (
 )
 
 _LONGEST_DETAIL = 60
+
+_WithFormula = syntax.Computed | syntax.Condition
 
 
 class _Option(NamedTuple):
@@ -78,9 +80,22 @@ class RuleEdits:
             inner = self._patch(fields(old)["item"], fields(new)["item"])
             wrapper: Any = new
             return lambda chosen: dataclasses.replace(wrapper, item=inner(chosen))
+        if (
+            isinstance(old, _WithFormula)
+            and isinstance(new, _WithFormula)
+            and type(old) is type(new)
+        ):
+            return self._formula(old, new)
         is_sequence = isinstance(old, syntax.Sequence) or isinstance(new, syntax.Sequence)
         if is_sequence and not (_is_phrase(old) and _is_phrase(new)):
             return self._sequence(_items(old), _items(new), new.at)
+        return switch(self._replacement((old,), (new,)), old, new)
+
+    def _formula(self, old: _WithFormula, new: _WithFormula) -> Patch[Pattern]:
+        """One edit, with any change to the item, since a formula needs the slots that it reads."""
+        if content(old.item) == content(new.item):
+            detail = f"`{formula_text(old.formula)}` to `{formula_text(new.formula)}`"
+            return switch(self._edit("changed", old.at, new.at, detail), old, new)
         return switch(self._replacement((old,), (new,)), old, new)
 
     def _sequence(
@@ -171,7 +186,8 @@ def _gaps(keys: list[Hashable], others: Collection[Hashable]) -> dict[Hashable, 
 
 
 def _unvalued(pattern: Pattern) -> Pattern:
-    return pattern.item if isinstance(pattern, syntax.Output | syntax.Tag) else pattern
+    is_valued = isinstance(pattern, syntax.Output | syntax.Tag | _WithFormula)
+    return _unvalued(fields(pattern)["item"]) if is_valued else pattern
 
 
 def _same_wrapper(old: Pattern, new: Pattern) -> bool:
@@ -192,33 +208,47 @@ def _role(rule: GrammarRule) -> str:
 
 
 def _excerpt(items: tuple[Pattern, ...]) -> str:
-    text = _written(items[0], False) if len(items) == 1 else " ".join(map(_written, items))
+    text = pattern_text(items[0], False) if len(items) == 1 else " ".join(map(pattern_text, items))
     return f"`{text[:_LONGEST_DETAIL]}{'...' * (len(text) > _LONGEST_DETAIL)}`"
 
 
-def _written(pattern: Pattern, nested: bool = True) -> str:
+def pattern_text(pattern: Pattern, nested: bool = True) -> str:
+    """A pattern as a spec writes it. A `nested` one gets any brackets that it needs."""
     match pattern:
         case syntax.Word(spelling):
             return spelling
         case syntax.Reference(name):
             return f"<{name}>"
-        case syntax.Number(low, high):
-            return f"<number {low}..{high}>"
+        case syntax.Number(low, high, _, step, ordinal):
+            kind, steps = "ordinal" if ordinal else "number", f" step {step}" * (step != 1)
+            return f"<{kind} {low}..{high}{steps}>"
+        case syntax.OpenList(name):
+            return f"<list {name}>"
+        case syntax.Slot(syntax.Output(syntax.Sequence(()), value), name):
+            return f"{{{name} = {quoted(value)}}}"
         case syntax.Repeat(item, 0, 1):
-            return f"[{_written(item, False)}]"
+            return f"[{pattern_text(item, False)}]"
         case syntax.Repeat(item, least, most):
             count = f"{{{least},{'' if most is None else most}}}"
-            return _written(item) + {"{0,}": "*", "{1,}": "+"}.get(count, count)
+            return pattern_text(item) + {"{0,}": "*", "{1,}": "+"}.get(count, count)
         case syntax.Slot(item, name):
-            return f"{_written(item)}:{name}"
+            return f"{pattern_text(item)}:{name}"
         case syntax.Tag(item, tag):
-            return f"{_written(item)} {{{tag}}}"
+            return f"{pattern_text(item)} {{{tag}}}"
         case syntax.Sequence(items):
-            text = " ".join(map(_written, items))
+            text = " ".join(map(pattern_text, items))
         case syntax.Choice(options):
-            text = " | ".join(_written(option, False) for option in options[:_LONGEST_DETAIL])
+            text = " | ".join(pattern_text(option, False) for option in options[:_LONGEST_DETAIL])
         case syntax.Output(item, value):
-            text = f"{_written(item, isinstance(item, syntax.Choice))} => {quoted(value)}"
+            text = f"{_alternative(item)} => {quoted(value)}"
+        case syntax.Computed(item, formula):
+            text = f"{_alternative(item)} => ({formula_text(formula)})"
+        case syntax.Condition(item, formula):
+            text = f"{_alternative(item)} {{where {formula_text(formula)}}}"
         case _:
             return "..."
     return f"({text})" if nested else text
+
+
+def _alternative(item: Pattern) -> str:
+    return pattern_text(item, nested=isinstance(item, syntax.Choice))

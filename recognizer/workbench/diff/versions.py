@@ -10,9 +10,9 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from compilers.archive import has_magic
-from compilers.compile import build_program
+from compilers.compile import build_program, pronounced_grammar
 from compilers.diagnostics import Location, Report, SpecError, failure
-from compilers.grammar.build import build_grammar
+from compilers.grammar.templates import template_of
 from compilers.language import files
 from compilers.language.declarations import Declaration, Scope
 from compilers.language.loader import load_spec
@@ -127,12 +127,14 @@ class Version:
 
 
 def _with_grammar(program: Program, scope: Scope) -> Program:
-    numerals, report = scope.only("numerals"), scope.report
-    words, first_uses, grammar = build_grammar(
-        grammar_rules(scope), numerals.value if numerals else None, report
+    rules, table, report = grammar_rules(scope), scope.only("numerals"), scope.report
+    numerals, lexicon = table.value if table else None, Lexicon(program.phonology, program.tables)
+    words, grammar, entries = pronounced_grammar(rules, numerals, lexicon, report)
+    return replace(
+        program,
+        words=words,
+        grammar=grammar,
+        pronunciations=entries,
+        warnings=tuple(report.warnings),
+        template=template_of(rules, numerals),
     )
-    lexicon = Lexicon(program.phonology, program.tables)
-    entries = tuple(lexicon.entry(word, at, report) for word, at in first_uses.items())
-    report.raise_errors()
-    warnings = tuple(report.warnings)
-    return replace(program, words=words, grammar=grammar, pronunciations=entries, warnings=warnings)

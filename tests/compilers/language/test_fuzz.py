@@ -33,6 +33,9 @@ grammar {
     | <list "l.csv"> | <list "l.yaml"> | <list "l.txt">
     | <list "l.json"> | <list "l.jsonl"> | <list "l.tab">
   intent go = [ta] <x>:v at{1,2} ... <number 1..2>:n da*
+  private y = (<x>:k | <list open>:k) <ordinal 1..2>:m [<number 1..2 step 0.5>:n]
+    {where m != 2 or count(k) > 0} => join(pad(-m * 2 % 3, 2), "-", (n or 0) / 2)
+  intent do = da <y>:w {c = 1}
 }
 expect "at" -> go(v = [1, b], n = true)
 stage first = search(beam = 3, phones = stop, features = [f])
@@ -45,7 +48,8 @@ pipeline first
     "w.yaml": 'ta: [T A, "D A after A"]\n',
     "w.csv": "word,phones,weight\nda,D A,2\n",
     "w.dict": "AD  A1 D\nAD(2) A D D\n",
-    "n.yaml": "words: {d: {at: 1, ta: 2}}\nphrases: {number: [<d>]}\n",
+    "n.yaml": "words: {d: {at: 1, ta: 2}}\nphrases: {number: [<d>]}\n"
+    "ordinals: {at: ad, ta: da}\nfractions: {da at: 0.5}\n",
     "s.yaml": "'&': [at]\n",
     "l.csv": 'phrase;value;weight\n"ad ad";3;0,5\nda;4;\n',
     "l.yaml": "- &a ad\n- da da: 2\n- {phrase: [*a, ta], value: x, weight: 2}\n",
