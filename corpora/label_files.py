@@ -65,23 +65,30 @@ def _timed_labels(lines: _Lines, path: Path) -> list[str] | None:
             f"{path}:{number}: expected a start, an end and a label, as on other lines"
         )
     labels = [match["label"] or "" for match in timed]
-    scored = [match for label in labels if (match := _SCORED_LABEL.fullmatch(label))]
-    is_htk = path.suffix.lower() == ".lab" or all(each["score"][0] == "-" for each in scored)
-    if not (is_htk and len(scored) == len(labels) and all(e["end"].isdigit() for e in timed)):
+    is_htk = all(match["end"].isdigit() for match in timed)
+    return _without_scores(labels, path) if is_htk else labels
+
+
+def _without_scores(labels: list[str], path: Path) -> list[str]:
+    """HTK may put a log likelihood after each label, and after that, a word at its first phone."""
+    scored = [_SCORED_LABEL.fullmatch(label) for label in labels]
+    if path.suffix.lower() != ".lab" and not all(e and e["score"][0] == "-" for e in scored):
         return labels
-    # In an alignment of phones, each word follows the score of its first.
-    return [each["word"] for each in scored if each["word"]] or [each["label"] for each in scored]
+    words = [each["word"] for each in scored if each and each["word"]]
+    return words or [
+        each["label"] if each else label for each, label in zip(scored, labels, strict=True)
+    ]
 
 
 def _are_times(lines: list[re.Match[str]]) -> bool:
     """Times have a fraction or count many samples, unlike a transcript such as "1 2 3"."""
-    spans = [[float(line[key].replace(",", ".")) for key in ("start", "end")] for line in lines]
-    if any(start > end for start, end in spans):
-        return False
-    labels = "".join(line["label"] or "" for line in lines)
-    if all(line["end"].isdigit() for line in lines):
-        has_words = any(map(str.isalpha, labels)) or (len(lines) > 1 and bool(labels))
-        return has_words and spans[-1][1] >= _FEWEST_SAMPLES
-    if "\t" in lines[0]["gap"]:
+    are_whole = all(line["end"].isdigit() for line in lines)
+    if "\t" in lines[0]["gap"] and not are_whole:
         return True
-    return bool(labels) and (len(lines) > 1 or "." in lines[0]["end"])  # not "1,000 2,000 dollars"
+    spans = [[float(line[key].replace(",", ".")) for key in ("start", "end")] for line in lines]
+    labels = "".join(line["label"] or "" for line in lines)
+    if not labels or any(start > end for start, end in spans):
+        return False
+    if are_whole:
+        return spans[-1][1] >= _FEWEST_SAMPLES and (len(lines) > 1 or any(map(str.isalpha, labels)))
+    return len(lines) > 1 or "." in lines[0]["end"]  # not "1,000 2,000 dollars"

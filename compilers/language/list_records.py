@@ -91,7 +91,7 @@ def _record_keys(items: Sequence[YamlNode], columns: Mapping[str, str], report: 
     shapes = filter(is_record, map(list, {tuple(_keys(item)) for item in maps}))
     if found := {key for shape in shapes for key in shape}:
         csv_files.warn_of_misspelt(sorted(found), headings, at, report)
-    elif columns or (len(common) > 1 and len(items) > 1):
+    elif columns or (len(common) > 1 and len(items) > 1) or counts[keys[0]] == len(items) > 2:
         raise no_phrase_column(keys, at)
     elif len(common) > 1 or (common and len(items) > 1):
         report.warning(at, "the keys here are read as phrases", how_to_name(keys, at.file))

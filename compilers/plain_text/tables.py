@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -78,6 +79,7 @@ def find_columns(names: Sequence[str], headings: Headings) -> dict[str, int]:
     }
 
 
+@lru_cache(maxsize=1024)
 def fold(heading: str) -> str:
     """A heading as it is compared: `Audio_File` is `audiofile`."""
     return re.sub(r"[\W_]+", "", heading).casefold()
@@ -131,17 +133,25 @@ def _are_titles(above: list[Row], header: Row) -> bool:
 
 
 def _rows(text: str, separator: str) -> list[Row]:
-    lines, rows = text.removesuffix("\n").split("\n"), []
+    lines = text.removesuffix("\n").split("\n")
+    is_quoting_optional = separator in _SELDOM_QUOTED and separator in text
+    try:
+        rows = list(_checked_rows(text, lines, separator, is_quoting_optional))
+    except TextError:
+        if not is_quoting_optional:
+            raise
+        rows = [_unquoted_row(number, line, separator) for number, line in enumerate(lines, 1)]
+    return [row for row in rows if row.cells]
+
+
+def _checked_rows(text: str, lines: list[str], separator: str, strict: bool) -> Iterator[Row]:
+    """A misplaced quote is an error if it takes in other lines, or if the check is `strict`."""
     for row, last_line in _quoted_rows(text, separator):
         written = "\n".join(lines[row.line - 1 : last_line])
-        if '"' in written and not _is_well_quoted(row, written, separator):
-            if separator in _SELDOM_QUOTED and separator in text:
-                rows = [_unquoted_row(n, line, separator) for n, line in enumerate(lines, 1)]
-                break
-            if "\n" in written:
-                raise _cannot_split("a quotation runs on over the next rows", row.line)
-        rows.append(row)
-    return [row for row in rows if row.cells]
+        must_check = '"' in written and (strict or last_line > row.line)
+        if must_check and not _is_well_quoted(row, written, separator):
+            raise _cannot_split("a quotation runs on over the next rows", row.line)
+        yield row
 
 
 def _unquoted_row(number: int, line: str, separator: str) -> Row:

@@ -38,6 +38,11 @@ def test_a_spec_and_a_corpus_read_a_table_alike(text, tmp_path):
     assert set(program.words[2:]) == {"Lee,", "Ann", "Bob"}
 
 
+def test_between_tabs_an_open_quote_is_text_however_long_the_table():
+    rows = split_table('a\t"b\n' + "c\td\n" * 50_000, {}).rows
+    assert (rows[0].cells, len(rows)) == (["a", '"b'], 50_001)
+
+
 def test_under_one_heading_a_comma_is_text():
     table = split_table("name\nLee, Ann\nRay, Bob\n", {"phrase": ["name"]})
     assert [row.cells for row in table.rows] == [["Lee, Ann"], ["Ray, Bob"]]
