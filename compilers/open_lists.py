@@ -12,7 +12,7 @@ from compilers.compile import grammar_language
 from compilers.diagnostics import Location, Report, SpecError, did_you_mean
 from compilers.grammar.collector import collector_paused
 from compilers.grammar.rules import SlotValue
-from compilers.grammar.templates import ListEntry, entry_place, filled_rules, is_entry_place
+from compilers.grammar.templates import GivenEntry, entry_place, filled_rules, is_entry_place
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 
@@ -51,7 +51,7 @@ def _no_such_list(name: str, known: Iterable[str]) -> str:
     return f"the recognizer has no list '{name}' to fill; {fix}"
 
 
-def _sayable(name: str, entries: Entries, lexicon: Lexicon, report: Report) -> Iterator[ListEntry]:
+def _sayable(name: str, entries: Entries, lexicon: Lexicon, report: Report) -> Iterator[GivenEntry]:
     """One odd name must not stop the rest, so one that cannot be said is left out with a warning.
 
     A mark that stands alone, such as a dash or an emoji, is silent.

@@ -16,7 +16,7 @@ from compilers.diagnostics import Location, SpecError
 from compilers.grammar import rules as syntax
 from compilers.grammar.rules import GrammarRule, Pattern, SlotValue
 
-ListEntry = tuple[str, SlotValue | None]  # a phrase, and any value that stands in its place
+GivenEntry = tuple[str, SlotValue | None]  # a phrase, and any value that stands in its place
 
 _LIST_PREFIX = "<list "
 _PATTERNS = {kind.__name__: kind for kind in get_args(Pattern)}
@@ -28,7 +28,7 @@ class Template(Struct, frozen=True):
 
     rules: str
     numerals: dict[str, Any] | None
-    lists: dict[str, tuple[ListEntry, ...]]
+    lists: dict[str, tuple[GivenEntry, ...]]
     intents: tuple[str, ...]  # with those that match nothing until a list is filled
     is_restricted: bool = False  # whether `intents` are a choice, and all else is turned off
 
@@ -97,7 +97,7 @@ def _with_callees(names: set[str], calls: Mapping[str, set[str]]) -> set[str]:
     return found
 
 
-def _choice(name: str, entries: Sequence[ListEntry]) -> Pattern:
+def _choice(name: str, entries: Sequence[GivenEntry]) -> Pattern:
     options: list[Pattern] = []
     for number, (phrase, value) in enumerate(entries, start=1):
         at = entry_place(name, number)
