@@ -10,7 +10,7 @@ from tests.compilers.language.support import compiled
 
 PAGE = (LIBRARY.parent / "docs" / "values.md").read_text(encoding="utf-8")
 SPECS = re.findall(r"^```spec\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)
-SAID = re.findall(r"^\| `(<.*?>)` \|(.*)\|(.*)\|", PAGE, re.MULTILINE)
+SAID = re.findall(r"^\| `(<.*?>)` \|([^|\n]*)\|([^|\n]*)\|$", PAGE, re.MULTILINE)
 
 
 @pytest.mark.parametrize("text", SPECS, ids=range(len(SPECS)))
