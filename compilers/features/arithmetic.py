@@ -1,4 +1,4 @@
-"""Arithmetic that never leaves the finite numbers.
+"""Arithmetic that never leaves the finite numbers, except that a missing value (NaN) stays so.
 
 Each function takes numbers or arrays, and numba can compile it, so constants, tracks and kernels
 share one definition. Truth values are 0.0 and 1.0.
@@ -26,6 +26,16 @@ def divide(a: Any, b: Any) -> Any:
     return np.minimum(np.maximum(quotient, -LARGEST), LARGEST)
 
 
+def smaller(a: Any, b: Any) -> Any:
+    """The smaller of the two. Python's `min` would drop a missing `b`."""
+    return np.minimum(a, b)
+
+
+def larger(a: Any, b: Any) -> Any:
+    """The larger of the two."""
+    return np.maximum(a, b)
+
+
 def log(a: Any) -> Any:
     """The natural logarithm, with anything under SMALLEST taken as SMALLEST."""
     return np.log(np.maximum(a, SMALLEST))
@@ -46,8 +56,8 @@ POINTWISE: dict[str, tuple[str, Callable[..., Any]]] = {
     "less": ("1.0 * ({} < {})", lambda a, b: 1.0 * (a < b)),
     "at_most": ("1.0 * ({} <= {})", lambda a, b: 1.0 * (a <= b)),
     "not": ("1.0 - {}", lambda a: 1.0 - a),
-    "smaller": ("min({}, {})", np.minimum),
-    "larger": ("max({}, {})", np.maximum),
+    "smaller": ("smaller({}, {})", smaller),
+    "larger": ("larger({}, {})", larger),
     "abs": ("abs({})", np.abs),
     "log": ("log({})", log),
     "sqrt": ("sqrt({})", sqrt),

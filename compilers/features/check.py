@@ -14,7 +14,7 @@ from compilers.expressions import (
     Quantity,
     Range,
 )
-from compilers.features import algebra, detectors, filters, parameters, spectra, statistics
+from compilers.features import algebra, detectors, filters, parameters, spectra, statistics, voice
 from compilers.features.calls import Arguments, read_number
 from compilers.features.nodes import Domain, Node, constant
 from compilers.features.operators import join, operate
@@ -23,7 +23,7 @@ from compilers.features.units import WRITTEN
 
 FUNCTIONS = {
     name: function
-    for module in (parameters, spectra, filters, detectors, statistics, algebra)
+    for module in (parameters, voice, spectra, filters, detectors, statistics, algebra)
     for name, function in module.FUNCTIONS.items()
 }
 MAX_DEPTH = 64

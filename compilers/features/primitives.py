@@ -1,7 +1,8 @@
 """What generated kernels call. Plain Python that numba compiles into each kernel that uses it.
 
 Times are in ms. A track is an array of (frames, columns), and frame `t` stands for the time from
-`t * step` to `(t + 1) * step`.
+`t * step` to `(t + 1) * step`. A statistic leaves out the frames that are missing (NaN), and is
+itself missing if they all are.
 """
 
 import math
@@ -34,40 +35,52 @@ def frames(low: float, high: float, step: float, count: int) -> tuple[int, int]:
 
 def mean(track: np.ndarray, column: int, first: int, stop: int) -> float:
     """The mean of one column over the frames from `first` up to `stop`."""
-    total = 0.0
+    total, count = 0.0, 0
     for frame in range(first, stop):
-        total += track[frame, column]
-    return total / (stop - first)
+        if not math.isnan(track[frame, column]):
+            total, count = total + track[frame, column], count + 1
+    return total / count if count else math.nan
 
 
 def minimum(track: np.ndarray, column: int, first: int, stop: int) -> float:
     """The least value of one column over the frames from `first` up to `stop`."""
-    least = track[first, column]
-    for frame in range(first + 1, stop):
-        least = min(least, track[frame, column])
-    return least
+    least = math.inf
+    for frame in range(first, stop):
+        if track[frame, column] < least:
+            least = track[frame, column]
+    return least if least < math.inf else math.nan
 
 
 def maximum(track: np.ndarray, column: int, first: int, stop: int) -> float:
     """The greatest value of one column over the frames from `first` up to `stop`."""
-    most = track[first, column]
-    for frame in range(first + 1, stop):
-        most = max(most, track[frame, column])
-    return most
+    most = -math.inf
+    for frame in range(first, stop):
+        if track[frame, column] > most:
+            most = track[frame, column]
+    return most if most > -math.inf else math.nan
 
 
 def deviation(track: np.ndarray, column: int, first: int, stop: int) -> float:
     """The standard deviation of one column over the frames from `first` up to `stop`."""
-    centre, total = mean(track, column, first, stop), 0.0
+    centre, total, count = mean(track, column, first, stop), 0.0, 0
     for frame in range(first, stop):
         distance = track[frame, column] - centre
-        total += distance * distance
-    return math.sqrt(total / (stop - first))
+        if not math.isnan(distance):
+            total, count = total + distance * distance, count + 1
+    return math.sqrt(total / count) if count else math.nan
 
 
 def slope(track: np.ndarray, column: int, first: int, stop: int) -> float:
     """The least-squares change per frame, which is zero for a single frame."""
-    count, middle, total = float(stop - first), (first + stop - 1) / 2, 0.0
+    while first < stop and math.isnan(track[first, column]):
+        first += 1
+    count = times = squares = rises = products = 0.0
     for frame in range(first, stop):
-        total += (frame - middle) * (track[frame, column] - track[first, column])
-    return 12 * total / (count * (count * count - 1)) if count > 1 else 0.0
+        rise = track[frame, column] - track[first, column]
+        if not math.isnan(rise):
+            time = float(frame - first)
+            count, times, squares = count + 1, times + time, squares + time * time
+            rises, products = rises + rise, products + time * rise
+    if count < 2:
+        return 0.0 if count else math.nan
+    return (count * products - times * rises) / (count * squares - times * times)

@@ -14,7 +14,7 @@ from compilers.features.nodes import Domain, Node
 from compilers.features.spans import Span
 
 _HEADER = """\
-from compilers.features.arithmetic import divide, log, multiply, sqrt
+from compilers.features.arithmetic import divide, larger, log, multiply, smaller, sqrt
 from compilers.features.primitives import deviation, edges, frames, maximum, mean, minimum, slope
 
 

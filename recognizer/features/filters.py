@@ -18,12 +18,12 @@ def delay(track: np.ndarray, frames: int) -> np.ndarray:
 
 def moving_mean(track: np.ndarray, reach: int) -> np.ndarray:
     """The mean of each frame and the `reach` frames on each side of it."""
-    return _windows(track, reach).mean(axis=-1)
+    return _smoothed(track, reach, np.mean, np.nanmean)
 
 
 def moving_median(track: np.ndarray, reach: int) -> np.ndarray:
     """The median of each frame and the `reach` frames on each side of it."""
-    return np.median(_windows(track, reach), axis=-1)
+    return _smoothed(track, reach, np.median, np.nanmedian)
 
 
 def moving_slope(track: np.ndarray, reach: int, step: float) -> np.ndarray:
@@ -41,6 +41,21 @@ def join(*parts: np.ndarray) -> np.ndarray:
     """The columns of several tracks side by side. A constant is repeated for every frame."""
     count = max(map(len, parts))
     return np.hstack([np.broadcast_to(each, (count, each.shape[1])) for each in parts])
+
+
+def _smoothed(
+    track: np.ndarray,
+    reach: int,
+    average: Callable[..., np.ndarray],
+    average_of_found: Callable[..., np.ndarray],
+) -> np.ndarray:
+    """A missing frame stays missing, and plays no part in its neighbours."""
+    windows, is_found = _windows(track, reach), ~np.isnan(track)
+    if is_found.all():
+        return average(windows, axis=-1)
+    smoothed = track.copy()
+    smoothed[is_found] = average_of_found(windows[is_found], axis=-1)
+    return smoothed
 
 
 def _windows(track: np.ndarray, reach: int) -> np.ndarray:

@@ -55,7 +55,7 @@ class Measurer:
         self.step = default_step.settings["value"] if default_step else FRAMING["step"].default
 
     def on(self, audio: Audio) -> "Measurements":
-        """The measurements of one recording."""
+        """The measurements of one recording, in which a value that was not found is NaN."""
         return Measurements(self, Tracks(audio))
 
     def node(self, name: str) -> Node:

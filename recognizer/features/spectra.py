@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from recognizer.features.filters import delay
+from recognizer.features.missing import Estimate
 
 _NEPERS = np.log(10) / 10  # of power, in a dB
 _LARGEST_LOG_RATIO = 60.0  # so that no distance overflows
@@ -36,8 +37,11 @@ def spectral_variation(spectrum: np.ndarray, reach: int) -> np.ndarray:
 
 def formants(
     spectrum: np.ndarray, ranges: Sequence[Sequence[float]], drop: float, spacing: float
-) -> np.ndarray:
-    """F1 to F3 by double peak picking: each range's highest peak of a line through all peaks."""
+) -> Estimate:
+    """F1 to F3 by double peak picking: each range's highest peak of a line through all peaks.
+
+    Where a range has no such peak the formant is missing, and its highest point is the guess.
+    """
     envelope = _through_peaks(spectrum)
     is_peak, point = _is_peak(envelope), np.arange(spectrum.shape[1])
     low, middle, high = ((point * spacing >= a) & (point * spacing <= b) for a, b in ranges)
@@ -58,7 +62,9 @@ def formants(
     shifts = high[second] & (third_level < second_level - drop) & np.isfinite(lower_level)
     shifts &= (first < lower) & (lower < second)
     found = np.where(shifts, np.hstack([first, lower, second]), np.hstack([first, second, third]))
-    return found * spacing
+    is_found = np.take_along_axis(is_peak, found, axis=1)
+    is_found[:, 1:] &= np.diff(found, axis=1) > 0
+    return Estimate(found * spacing, is_found)
 
 
 def _is_peak(spectrum: np.ndarray) -> np.ndarray:
@@ -85,6 +91,6 @@ def _over_frequency(values: np.ndarray) -> np.ndarray:
     return np.trapezoid(values, axis=1)[:, None] / (values.shape[1] - 1)
 
 
-OPERATIONS: dict[str, Callable[..., np.ndarray]] = {
+OPERATIONS: dict[str, Callable[..., np.ndarray | Estimate]] = {
     function.__name__: function for function in (cosh, formants, spectral_variation)
 }

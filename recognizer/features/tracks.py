@@ -1,22 +1,25 @@
 """Everything about a recording that does not depend on a segment, computed once and on demand."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from compilers.features.arithmetic import POINTWISE
 from compilers.features.nodes import Domain, Node
-from compilers.features.primitives import edges, frames
+from compilers.features.primitives import edges, frames, slope
 from compilers.features.spans import Span
 from corpora.audio import Audio
-from recognizer.features import analyses, detectors, filters, spectra
+from recognizer.features import analyses, detectors, filters, formants, pitch, spectra
 from recognizer.features.framing import Signal, frame_count, signal_at
+from recognizer.features.missing import Estimate, bridged
 
-_OPERATIONS = {
+_OPERATIONS: dict[str, Callable[..., np.ndarray | Estimate]] = {
     **{name: function for name, (_, function) in POINTWISE.items()},
     **analyses.OPERATIONS,
     **detectors.OPERATIONS,
     **filters.OPERATIONS,
+    **formants.OPERATIONS,
+    **pitch.OPERATIONS,
     **spectra.OPERATIONS,
 }
 _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
@@ -28,11 +31,14 @@ _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
 
 
 class Tracks:
-    """One recording's value for each node that needs no segment, computed on demand and kept."""
+    """One recording's value for each node that needs no segment, computed on demand and kept.
 
-    def __init__(self, audio: Audio) -> None:
+    A value that was not found is NaN or, with `guesses`, the best guess at it.
+    """
+
+    def __init__(self, audio: Audio, guesses: bool = False) -> None:
         self.duration = 1000 * audio.duration  # ms
-        self._audio = audio
+        self._audio, self._guesses = audio, guesses
         self._signals: dict[Node, Signal] = {}
         self._values: dict[Node, np.ndarray] = {}
 
@@ -52,7 +58,14 @@ class Tracks:
         if node.operation == "resample":
             count = frame_count(self.duration, node.step)
             return filters.resample(self[node.inputs[0]], count=count, **node.settings)
-        return _OPERATIONS[node.operation](*map(self._input, node.inputs), **node.settings)
+        if node.operation in detectors.OPERATIONS:  # a gap is no peak, valley or edge
+            inputs: Iterable[Signal | np.ndarray] = (bridged(self[each]) for each in node.inputs)
+        else:
+            inputs = map(self._input, node.inputs)
+        values = _OPERATIONS[node.operation](*inputs, **node.settings)
+        if isinstance(values, Estimate):
+            return values.guess if self._guesses else values.with_gaps()
+        return values
 
     def _input(self, node: Node) -> Signal | np.ndarray:
         if node.operation != "audio":
@@ -68,8 +81,21 @@ class Tracks:
             return np.array(high - low)
         [track] = node.inputs
         values = self[track][slice(*frames(low, high, track.step, len(self[track])))]
-        if node.operation == "percentile":
-            return np.quantile(values, node.settings["share"], axis=0)
-        if node.operation == "slope":
-            return filters.slope(values.T, track.step)
-        return _STATISTICS[node.operation](values, axis=0)
+        if not np.isnan(values).any():
+            return _statistic(node, values)
+        return np.array([_statistic_of_found(node, column) for column in values.T])
+
+
+def _statistic(node: Node, values: np.ndarray) -> np.ndarray:
+    if node.operation == "percentile":
+        return np.quantile(values, node.settings["share"], axis=0)
+    if node.operation == "slope":
+        return filters.slope(values.T, node.inputs[0].step)
+    return _STATISTICS[node.operation](values, axis=0)
+
+
+def _statistic_of_found(node: Node, column: np.ndarray) -> float:
+    if node.operation == "slope":
+        return slope(column[:, None], 0, 0, len(column)) / node.inputs[0].step
+    found = column[~np.isnan(column)]
+    return float(_statistic(node, found)) if len(found) else np.nan

@@ -31,8 +31,12 @@ def _measurer(definitions: tuple[Definition, ...]) -> Measurer:
 
 
 def measure(program: Program, sound: Sound) -> Measurements:
-    """A program's measurements of a sound. All stages, of any spec, share its common tracks."""
-    return Measurements(measurer_of(program), sound.once(Tracks, lambda: Tracks(sound.audio)))
+    """A program's measurements of a sound. All stages, of any spec, share its common tracks.
+
+    A stage must score every segment, so it gets a guess at any value that is missing.
+    """
+    tracks = sound.once(Tracks, lambda: Tracks(sound.audio, guesses=True))
+    return Measurements(measurer_of(program), tracks)
 
 
 def measure_phones(

@@ -50,7 +50,7 @@ def is_detector(track: Track) -> bool:
 
 
 def track(axes: "Axes", track: Track) -> None:
-    """Draw a track, as a curve or, if it has several columns, as an image."""
+    """Draw a track, as a curve with any gaps or, if it has several columns, as an image."""
     start, end = axes.get_xlim()
     first = min(int(start / track.step), len(track.values) - 1)
     seen = slice(first, int(end / track.step) + 1)
@@ -60,8 +60,11 @@ def track(axes: "Axes", track: Track) -> None:
         axes.imshow(values.T, "cividis", aspect="auto", origin="lower", extent=extent)
         axes.set_xlim(start, end)
         return
-    high = values.max()
-    low = max(values.min(), high - _DEEPEST) if track.unit == "dB" else values.min()
+    if np.isnan(values).all():
+        axes.text(0.5, 0.5, "not found", color=MUTED, ha="center", transform=axes.transAxes)
+        return
+    low, high = np.nanmin(values), np.nanmax(values)
+    low = max(low, high - _DEEPEST) if track.unit == "dB" else low
     axes.fill_between(times, np.maximum(values, low), low, color=FAINT, linewidth=0)
     axes.plot(times, np.maximum(values, low), color=MUTED, linewidth=0.8)
     marks = sorted({low, high})

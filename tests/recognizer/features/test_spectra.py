@@ -17,7 +17,7 @@ def vowel_spectrum(frequencies, rate=10_000):
 
 @pytest.mark.parametrize("true", [(300, 2300, 3000), (700, 1200, 2500), (450, 900, 2400)])
 def test_formants_are_found_within_a_harmonic(true):
-    [found] = spectra.formants(vowel_spectrum(true), RANGES, 17, 10_000 / 256)
+    [found] = spectra.formants(vowel_spectrum(true), RANGES, 17, 10_000 / 256).with_gaps()
     assert found == pytest.approx(true, abs=125)
 
 
@@ -25,11 +25,11 @@ def test_a_second_formant_with_nothing_above_it_becomes_the_third():
     corners = [0, 500, 1000, 1500, 2000, 2500, 4000]
     envelope = np.interp(np.arange(81) * 50, corners, [0, 60, 10, 30, 10, 45, 0])
     harmonics = envelope - 20 * (np.arange(81) % 2)
-    assert spectra.formants(harmonics[None], RANGES, 17, 50).tolist() == [[500, 1500, 2500]]
+    assert spectra.formants(harmonics[None], RANGES, 17, 50).guess.tolist() == [[500, 1500, 2500]]
 
 
-def test_a_flat_spectrum_has_formants_in_their_ranges():
-    [found] = spectra.formants(np.zeros((1, 81)), RANGES, 17, 50)
+def test_a_flat_spectrum_has_guesses_in_their_ranges():
+    [found] = spectra.formants(np.zeros((1, 81)), RANGES, 17, 50).guess
     assert all(low <= each <= high for each, (low, high) in zip(found, RANGES, strict=True))
 
 
