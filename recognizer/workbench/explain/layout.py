@@ -1,6 +1,6 @@
 """What an `explain` picture shows, chosen and arranged in rows. Nothing here draws."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from compilers.features.nodes import Domain
 from compilers.grammar.meaning import spelling
 from compilers.graphs import PAUSE
+from compilers.phonology.ipa import in_ipa
 from compilers.program import Program
 from corpora.audio import Audio, Seconds
 from recognizer.features.measurer import Measurer, Track
@@ -60,6 +61,7 @@ class Layout:
     result: Reading | None
     is_accepted: bool
     verdict: Verdict | None
+    phone_label: Callable[[str], str]  # how a phone's name is shown
 
 
 def layout_of(
@@ -68,6 +70,7 @@ def layout_of(
     parameters: Sequence[str] | None,
     start: Seconds | None,
     end: Seconds | None,
+    ipa: bool = False,
 ) -> Layout:
     """Choose what to show of a run, between `start` and `end` or else around the speech."""
     analysis, program = trace.analysis, trace.pipeline.program
@@ -81,18 +84,23 @@ def layout_of(
     chosen = set(analysis.hypotheses[0].path.edges if analysis.hypotheses else ())
     words, phones = _lattice_boxes(analysis.words, chosen, program)
     is_of_phones = not segments or set(segments.labels) <= set(program.phone_names)
+    phone_label = in_ipa if ipa else str
+    boxes = _segment_boxes(segments, phones) if segments else _distinct(phones)
+    if is_of_phones:
+        boxes = (e._replace(label="/".join(map(phone_label, e.label.split("/")))) for e in boxes)
     return Layout(
         start=first,
         end=max(last, first + _MARGIN),
         spectrogram=spectrogram(excerpt),
         tracks=_tracks(program, audio, parameters),
-        segments=_in_rows(_segment_boxes(segments, phones) if segments else _distinct(phones)),
+        segments=_in_rows(boxes),
         segment_classes=segments.labels if segments and not is_of_phones else (),
         segments_are_phones=not segments,
         words=_in_rows(_distinct(_with_expected(words, expected, verdict))),
         result=trace.reading,
         is_accepted=analysis.refusal is None,
         verdict=verdict,
+        phone_label=phone_label,
     )
 
 

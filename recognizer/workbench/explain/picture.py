@@ -111,14 +111,18 @@ def _panels(layout: Layout) -> Iterator[_Panel]:
 
 
 def _verdict_panels(layout: Layout) -> Iterator[_Panel]:
-    verdict = layout.verdict
+    verdict, label = layout.verdict, layout.phone_label
     bars: list[tuple[float, float, Mapping[str, float]]] = []
     if layout.result and not layout.segments_are_phones:
-        row = [Box(e.start, e.end, e.phone, "result") for word, e in layout.result.phones if word]
+        row = [
+            Box(e.start, e.end, label(e.phone), "result")
+            for word, e in layout.result.phones
+            if word
+        ]
         yield _Panel("result's phones", _ROW, partial(panels.boxes, rows=[row], classes={}))
     if verdict and verdict.reading and verdict.reading is not layout.result:
         row = [
-            expected_box(each.start, each.end, each.phone, verdict)
+            expected_box(each.start, each.end, label(each.phone), verdict)
             for word, each in verdict.reading.phones
             if word
         ]
