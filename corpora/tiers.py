@@ -23,8 +23,9 @@ class Interval(NamedTuple):
 
 Tiers = Mapping[str, Sequence[Interval]]
 
+_SINGLE_WORD_TIER_NAMES = ("words?", "wrd", "ort(ho(graphy)?)?(-mau)?")
 _WORD_TIER_NAMES = (
-    *("words?", "wrd", "ort(ho(graphy)?)?(-mau)?"),
+    *_SINGLE_WORD_TIER_NAMES,
     *("transcript(ion)?", "text", "utterances?", "sentences?"),
 )
 _PHONE_TIER_NAMES = ("phones?", "phonemes?", "phonetic", "phn", "mau", "segments?")
@@ -88,6 +89,13 @@ def speaker_tiers(tiers: Tiers) -> dict[str, Sequence[Interval]]:
     # Tiers with the very same times are layers of one speaker's speech, such as a translation.
     timings = [tuple(each[:2] for each in tier) for tier in speakers.values() if tier]
     return speakers if len(set(timings)) == len(timings) else {}
+
+
+def holds_single_words(tiers: Tiers) -> bool:
+    """Whether the speakers' tiers time each word, as an aligner's do, and not each utterance."""
+    words = _merged(_named(tiers, _SINGLE_WORD_TIER_NAMES)) or ()
+    # A few labels may hold a space, as `$5 million` does.
+    return 2 * sum(len(each.label.split()) == 1 for each in words) > len(words)
 
 
 def tier_name(speaker: str, kind: str) -> str:

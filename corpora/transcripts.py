@@ -24,7 +24,7 @@ def split_words(text: str) -> list[str]:
 
     A mark inside a word is part of it: `I'd`, `e-bike`, `B.12`, `7:30`.
     """
-    padded = f" {_UNSPOKEN.sub(' ', ' '.join(split_at_tags(text)[::2]))} "
+    padded = f" {' '.join(split_at_tags(text)[::2])} "
     kept = (
         character if _is_spelling(before, character, after) else " "
         for before, character, after in zip(padded, padded[1:], padded[2:], strict=False)
@@ -35,7 +35,9 @@ def split_words(text: str) -> list[str]:
 def split_at_tags(text: str) -> list[str]:
     """The text before the first tag, such as `<unk>`, and then each tag and the text after it."""
     text = _WHOLE_AND_FRACTION.sub(" ", text.translate(_PLAIN_FORMS))
-    return _TAG.split(unicodedata.normalize("NFKC", text).replace("\u2044", "/"))
+    parts = _TAG.split(unicodedata.normalize("NFKC", text).replace("\u2044", "/"))
+    parts[::2] = [_UNSPOKEN.sub(" ", part) for part in parts[::2]]
+    return parts
 
 
 def normalise(text: str) -> str:

@@ -46,6 +46,7 @@ def command(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace older files, not number the new ones.")
     ] = False,
+    ipa: Annotated[bool, typer.Option("--ipa", help="Write the TextGrids' phones in IPA.")] = False,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
 ) -> None:
@@ -70,7 +71,7 @@ def command(
         **given,
     )
     _warn(alignment)
-    files = alignment.save(output, overwrite=overwrite)
+    files = alignment.save(output, overwrite=overwrite, ipa=ipa)
     if format == ReportFormat.JSON:
         print_json(alignment.to_dict() | {"files": list(map(str, files))})
     else:
@@ -90,9 +91,11 @@ def _warn(alignment: "Alignment") -> None:
 
 def _print_report(alignment: "Alignment", files: list[Path], folder: Path) -> None:
     for each in alignment.recordings:
-        for mismatch in each.mismatches:
-            until = f"-{mismatch.end:.2f}" if mismatch.end > mismatch.start else ""
-            print(f"{each.recording.name}: {mismatch.start:.2f}{until} s: {mismatch.reason}")
+        for turn in each.turns:
+            who = ", ".join(filter(None, [each.recording.name, turn.speaker]))
+            for mismatch in turn.mismatches:
+                until = f"-{mismatch.end:.2f}" if mismatch.end > mismatch.start else ""
+                print(f"{who}: {mismatch.start:.2f}{until} s: {mismatch.reason}")
     fitted = sum(each.fits for each in alignment.recordings)
     print(f"transcripts that fit: {fitted} of {len(alignment.recordings)}")
     if files:

@@ -17,6 +17,13 @@ _WIDENINGS = (1, 4, 16)  # each is tried if the one before finds nothing
 _ACTIVE_PATHS = 4000
 
 
+class TimingSpace(SearchSpace):
+    """A transcript's search space, when it is searched for the times of its words and phones.
+
+    A stage that only improves times can leave every other search alone.
+    """
+
+
 def force_align(
     stages: Sequence[Stage],
     sound: Sound,

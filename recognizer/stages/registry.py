@@ -25,6 +25,7 @@ _CLASSES = {
     "lexical_access": "search.lexical_access.LexicalAccess",
     "near_miss_segments": "segment.near_miss_segments.NearMissSegments",
     "productions": "label.productions.Productions",
+    "refine_boundaries": "refine_boundaries.RefineBoundaries",
     "rescore": "rescore.rescore.Rescore",
     "segment_units": "label.segment_units.SegmentUnits",
     "smooth_labels": "segment.smooth_labels.SmoothLabels",

@@ -2,81 +2,29 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from compilers.diagnostics import Location, Report, SpecError
-from compilers.grammar.meaning import WILDCARD_TEXT
-from compilers.phonology.declarations import Entry
+from compilers.diagnostics import SpecError
 from compilers.phonology.lexicon import Lexicon
-from corpora.audio import Audio, Seconds
+from corpora.audio import Audio
 from corpora.corpus import read_corpus
 from corpora.errors import CorpusError
 from corpora.recording import Recording
-from corpora.tiers import Interval, format_ctm, format_textgrid
-from corpora.transcripts import split_words
+from corpora.tiers import format_ctm, format_textgrid
 from recognizer.api import PathLike, SpecSource, pipeline_of
 from recognizer.batch.workers import Workers
 from recognizer.pipeline.runner import Pipeline
 from recognizer.progress import Progress, unwatched
-from recognizer.results import Word
-from recognizer.workbench.align.mismatches import Mismatch, find_mismatches, no_fit
-from recognizer.workbench.align.repairs import Tolerance
-from recognizer.workbench.align.transcript_search import NoFitError, delayed, search_transcript
+from recognizer.workbench.align.aligned import AlignedRecording, AlignedTurn
+from recognizer.workbench.align.mismatches import no_fit, read_stretches
+from recognizer.workbench.align.repairs import DEFAULT_TOLERANCE, Tolerance
+from recognizer.workbench.align.transcript import TranscriptReader
+from recognizer.workbench.align.transcript_search import delayed, search_transcript
+from recognizer.workbench.align.turns import Turn, turns_of
 from recognizer.workbench.common.annotations import file_stems, tiers, write_annotation
-
-DEFAULT_TOLERANCE = Tolerance(edit_cost=20.0, accent=4.0)  # see docs/align.md
-
-_MARKER: Seconds = 0.01  # how long a TextGrid shows a mismatch that takes no time
-
-
-@dataclass(frozen=True)
-class AlignedRecording:
-    """One recording's timed words, and where its transcript does not fit.
-
-    Times count from the start of the audio file, even for a segment of one.
-    """
-
-    recording: Recording
-    end: Seconds = 0.0
-    words: tuple[Word, ...] = ()
-    mismatches: tuple[Mismatch, ...] = ()
-    guessed: dict[str, list[str]] = field(default_factory=dict)  # pronunciations, by word
-    error: str | None = None  # why it could not be tried at all
-
-    @property
-    def fits(self) -> bool:
-        """Whether it was aligned with no mismatch."""
-        return not (self.error or self.mismatches)
-
-    def tiers(self) -> dict[str, list[Interval]]:
-        """Its words, phones and any mismatches, as the tiers of a TextGrid."""
-        found = tiers(self.words)
-        found["phones"] += [
-            Interval(each.start, each.end, WILDCARD_TEXT) for each in self.mismatches if each.heard
-        ]
-        if self.mismatches:
-            found["mismatches"] = [
-                Interval(each.start, max(each.end, each.start + _MARKER), each.reason)
-                for each in self.mismatches
-            ]
-        return found
-
-    def to_dict(self) -> dict[str, Any]:
-        """One of the `results` of `recognizer align --format json`."""
-        return {
-            "audio": self.recording.name,
-            "fits": self.fits,
-            "words": [
-                asdict(word) | {"pronunciation": " ".join(each.phone for each in word.phones)}
-                for word in self.words
-            ],
-            "mismatches": [asdict(each) for each in self.mismatches],
-            "guessed": self.guessed,
-            "error": self.error,
-        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +43,17 @@ class Alignment:
             "results": [each.to_dict() for each in self.recordings],
         }
 
-    def save(self, folder: PathLike, *, overwrite: bool = False) -> list[Path]:
+    def save(self, folder: PathLike, *, overwrite: bool = False, ipa: bool = False) -> list[Path]:
         """Write a TextGrid for each recording that was read, then `words.ctm` and `phones.ctm`.
 
         An older file that differs may hold corrections, so the new one gets a numbered name.
+        With `ipa`, the phones of the TextGrids are in the International Phonetic Alphabet.
         """
         stems = file_stems([each.recording for each in self.recordings])
         read = [pair for pair in zip(stems, self.recordings, strict=True) if not pair[1].error]
-        files = {f"{stem}.TextGrid": format_textgrid(each.tiers(), each.end) for stem, each in read}
+        files = {
+            f"{stem}.TextGrid": format_textgrid(each.tiers(ipa), each.end) for stem, each in read
+        }
         paths = {each.recording.path for _, each in read}
         stems_differ = len({path.stem for path in paths}) == len(paths)
         for tier in ("words", "phones") if read else ():
@@ -143,7 +94,7 @@ def align(
     tolerance = None if force else Tolerance(edit_cost, accent)
     with Workers(jobs, scheduler) as workers:
         task = partial(_align_file, pipeline, tolerance)
-        found = workers.map(task, [(each.path, each) for each in recordings])
+        found = workers.map(task, [(each.path, (each, turns_of(each))) for each in recordings])
         aligned = (
             AlignedRecording(each, error=str(it)) if isinstance(it, CorpusError) else it
             for each, it in zip(recordings, found, strict=True)
@@ -152,9 +103,14 @@ def align(
 
 
 def _align_file(
-    pipeline: Pipeline, tolerance: Tolerance | None, file: PathLike, recording: Recording
+    pipeline: Pipeline,
+    tolerance: Tolerance | None,
+    file: PathLike,
+    labels: tuple[Recording, list[Turn]],
 ) -> AlignedRecording:
-    return align_audio(pipeline, recording, replace(recording, path=Path(file)).read(), tolerance)
+    recording, turns = labels
+    audio = replace(recording, path=Path(file)).read()
+    return _align_turns(pipeline, recording, turns, audio, tolerance)
 
 
 def align_audio(
@@ -164,47 +120,42 @@ def align_audio(
 
     Raises CorpusError if the recording has no transcript, or one that cannot be pronounced.
     """
-    entries = _entries(pipeline, recording)
-    written = [entry.word for entry in entries]
-    guessed = {
-        entry.word: [" ".join(each.phones) for each in entry.pronunciations]
-        for entry in entries
-        if entry.origin == "guessed"
-    }
-    start = recording.start or 0.0
-    end = start + audio.duration
+    return _align_turns(pipeline, recording, turns_of(recording), audio, tolerance)
+
+
+def _align_turns(
+    pipeline: Pipeline,
+    recording: Recording,
+    turns: Sequence[Turn],
+    audio: Audio,
+    tolerance: Tolerance | None,
+) -> AlignedRecording:
+    if not turns:
+        raise CorpusError(f"{recording.name}: it has no transcript")
     try:
-        stretches = search_transcript(pipeline, audio, entries, tolerance)
-    except NoFitError as failure:
-        mismatch = no_fit(written, failure.place, start + failure.time, end)
-        return AlignedRecording(recording, end, (), (mismatch,), guessed)
+        aligned = tuple(_align_turn(pipeline, recording, each, audio, tolerance) for each in turns)
     except SpecError as error:
         if not error.diagnostics:
             raise
         raise CorpusError(f"{recording.name}: {error.diagnostics[0].message}") from None
-    stretches = [each._replace(word=delayed(each.word, start)) for each in stretches]
-    mismatches = tuple(find_mismatches(stretches, written, pipeline.program.pause_phones, start))
-    words = [each.word for each in stretches if each.place is not None]
-    # One word that does not fit is still most likely where its neighbours leave room for it.
-    words += [
-        Word(each.words[0], each.start, each.end, 0.0, ())
-        for each in mismatches
-        if each.kind == "wrong" and len(each.words) == 1
-    ]
-    words.sort(key=lambda word: word.start)
-    return AlignedRecording(recording, end, tuple(words), mismatches, guessed)
+    return AlignedRecording(recording, (recording.start or 0.0) + audio.duration, aligned)
 
 
-def _entries(pipeline: Pipeline, recording: Recording) -> list[Entry]:
-    if recording.text is None:
-        raise CorpusError(f"{recording.name}: it has no transcript")
-    program, report = pipeline.program, Report()
-    lexicon = pipeline.space.once("lexicon", lambda: Lexicon(program.phonology, program.tables))
-    words, entries = split_words(recording.text), {}
-    for word in dict.fromkeys(words):
-        entries[word] = lexicon.entry(word, Location(recording.name, 1), report)
-        if report.error_count:
-            error = report.errors[0]
-            place = f"word {words.index(word) + 1}"
-            raise CorpusError(f"{recording.name}: {place}: {error.message}; {error.fix}")
-    return [entries[word] for word in words]
+def _align_turn(
+    pipeline: Pipeline, recording: Recording, turn: Turn, audio: Audio, tolerance: Tolerance | None
+) -> AlignedTurn:
+    program = pipeline.program
+    reader = pipeline.space.once(
+        TranscriptReader, lambda: TranscriptReader(Lexicon(program.phonology, program.tables))
+    )
+    name = f"{recording.name} from {turn.start:g} s" if turn.start else recording.name
+    transcript = reader.read(turn.text, name)
+    part, start = turn.part_of(audio), (recording.start or 0.0) + turn.start
+    stretches, dead_end = search_transcript(pipeline, part, transcript, tolerance)
+    stretches = [each._replace(word=delayed(each.word, start, part.duration)) for each in stretches]
+    stop = dead_end.place if dead_end else len(transcript)
+    words, mismatches = read_stretches(stretches, transcript, stop, program.pause_phones, start)
+    if dead_end:
+        rest = start + dead_end.time, start + part.duration
+        mismatches.append(no_fit(transcript.words, stop, *rest))
+    return AlignedTurn(turn.speaker, tuple(words), tuple(mismatches), transcript.guessed)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from corpora.audio import Seconds
-from recognizer.results import Phone
-from recognizer.workbench.align.transcript_search import Stretch
+from recognizer.results import Phone, Word
+from recognizer.workbench.align.transcript import Transcript
+from recognizer.workbench.align.window_search import Stretch
 
 _MOST_QUOTED = 8
 
@@ -27,21 +28,45 @@ class Mismatch:
     reason: str
 
 
-def find_mismatches(
-    stretches: Sequence[Stretch], words: Sequence[str], pause: Collection[str], start: Seconds
-) -> Iterator[Mismatch]:
-    """A mismatch for each gap between fitted words that holds speech, or should hold words."""
+def read_stretches(
+    stretches: Sequence[Stretch],
+    transcript: Transcript,
+    stop: int,
+    pause: Collection[str],
+    start: Seconds,
+) -> tuple[list[Word], list[Mismatch]]:
+    """The timed words and the mismatches, of speech from `start` that should reach place `stop`."""
+    words = [each.word for each in stretches if each.place is not None]
+    mismatches = []
+    for skipped, heard, time in _gaps(stretches, stop, pause, start):
+        needed = [place for place in skipped if place not in transcript.optional]
+        tags = (transcript.tags.get(place) for place in range(skipped.start, skipped.stop + 1))
+        label = None
+        if not needed and (tag := next(filter(None, tags), None)):
+            label = tag
+        elif needed or heard:
+            lost = range(needed[0], needed[-1] + 1) if needed else skipped[:0]
+            mismatches.append(_mismatch(transcript.words, lost, heard, time))
+            # One word that does not fit is still most likely where its neighbours leave room.
+            label = transcript.words[lost.start] if len(lost) == 1 else None
+        if label and heard:
+            words.append(Word(label, heard[0].start, heard[-1].end, 0.0, ()))
+    return sorted(words, key=lambda word: word.start), mismatches
+
+
+def _gaps(
+    stretches: Sequence[Stretch], stop: int, pause: Collection[str], start: Seconds
+) -> Iterator[tuple[range, list[Phone], Seconds]]:
+    """Around each fitted word: the places skipped, the phones heard, and when the gap starts."""
     place, time = 0, start
     heard: list[Phone] = []
     for stretch in stretches:
         if stretch.place is None:
             heard += [each for each in stretch.word.phones if each.phone not in pause]
             continue
-        if heard or stretch.place > place:
-            yield _mismatch(words, range(place, stretch.place), heard, time)
+        yield range(place, stretch.place), heard, time
         place, time, heard = stretch.place + 1, stretch.word.end, []
-    if heard or place < len(words):
-        yield _mismatch(words, range(place, len(words)), heard, time)
+    yield range(place, stop), heard, time
 
 
 def no_fit(words: Sequence[str], place: int, start: Seconds, end: Seconds) -> Mismatch:

@@ -6,18 +6,24 @@ cost.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from msgspec import structs
 
 from compilers.diagnostics import Report
 from compilers.graphs import NONE, PAUSE, RESERVED_WORDS, WILDCARD, WordGraph, pack_graph
-from compilers.phonology.declarations import Entry, Filler, Phonology
+from compilers.phonology.declarations import Filler, Phonology
 from compilers.phonology.graph import build_phone_graph
-from recognizer.pipeline.analysis import SearchSpace
+from recognizer.pipeline.alignment import TimingSpace
+from recognizer.workbench.align.transcript import Transcript
 
-_MOST_SKIPPED = 40  # words that one repair can leave out; a longer stretch takes several
+SPLICE_WORDS = 12  # on each side of a splice, among which the passage may start and end
+
+_MOST_SKIPPED = 40  # words that one repair can leave out
+_UNSAID_SHARE = 0.5  # of the edit cost. A word that is not said can be squeezed to almost nothing
+
+_Arc = tuple[int, int, int, float]  # source, target, word and cost
 
 
 @dataclass(frozen=True)
@@ -31,60 +37,86 @@ class Tolerance:
         """What a repair costs if it leaves out that many words."""
         return self.edit_cost + self.accent * math.sqrt(words_left_out)
 
+    @property
+    def unsaid_word(self) -> float:
+        """What it costs to leave out one word and put nothing in its place: the cheapest repair."""
+        return _UNSAID_SHARE * self.edit_cost
+
+    @property
+    def unsaid_label(self) -> float:
+        """The same for a word of a speaker's label. Were it free, a slurred one would be lost."""
+        return self.unsaid_word / 2
+
     def allowing(self, misfit: float) -> "Tolerance":
         """The tolerance for a speaker whose phones usually fit this badly, scaled to match."""
         scale = 1 + max(misfit, 0) / self.accent
         return Tolerance(scale * self.edit_cost, scale * self.accent)
 
 
+DEFAULT_TOLERANCE = Tolerance(edit_cost=20.0, accent=4.0)  # see docs/align.md
+
+
 def transcript_space(
-    entries: Sequence[Entry], phonology: Phonology, tolerance: Tolerance | None, must_end: bool
-) -> SearchSpace:
-    """The search space of a transcript and its repairs.
+    transcript: Transcript,
+    phonology: Phonology,
+    tolerance: Tolerance,
+    suspects: Collection[int],
+    must_end: bool,
+) -> TimingSpace:
+    """The search space of a transcript, with repairs that start at the places of the `suspects`.
 
-    Entry n is word `n + len(RESERVED_WORDS)`, even if it is a repeat, so paths tell places.
-
-    With no `tolerance` there are no repairs. Unless it `must_end`, a path can stop after any word.
+    The word at place n is `n + len(RESERVED_WORDS)`, even if it is a repeat, so paths tell places.
+    Unless it `must_end`, a path can stop after any word.
     """
-    size = len(entries)
+    size, has_pause = len(transcript), phonology.pause is not None
     arcs = [(node, node + 1, node + len(RESERVED_WORDS), 0.0) for node in range(size)]
+    arcs += [(node, node + 1, NONE, tolerance.unsaid_label) for node in transcript.optional]
+    arcs += [(node, node, WILDCARD, 0.0) for node in transcript.tags]
     final_cost = [math.inf if must_end else 0.0] * size + [0.0]
-    if tolerance:
-        arcs += _repairs(size, tolerance, phonology.pause is not None)
+    if suspects:
+        arcs += _repairs(transcript, suspects, tolerance, has_pause)
         if must_end:
-            final_cost[:size] = [tolerance.cost(size - node) for node in range(size)]
+            final_cost[:size] = [_skip_cost(size - node, tolerance) for node in range(size)]
         final_cost *= 2
-        # The pause is among these, so that one repair can cover whole sentences.
-        anything = tuple(phone.name for phone in phonology.phones)
-        filler = Filler(anything, tolerance.accent, phonology.phones[0].at)
-        phonology = structs.replace(phonology, wildcard=filler)
+    # The pause is among these, so that one wildcard can cover whole sentences.
+    anything = tuple(phone.name for phone in phonology.phones)
+    filler = Filler(anything, tolerance.accent, phonology.phones[0].at)
     unmarked = [(source, target, word, NONE, cost) for source, target, word, cost in sorted(arcs)]
-    acceptor = pack_graph(WordGraph, unmarked, final_cost)
-    report = Report()
-    graph = build_phone_graph(acceptor, entries, phonology, report)
+    acceptor, report = pack_graph(WordGraph, unmarked, final_cost), Report()
+    phonology = structs.replace(phonology, wildcard=filler)
+    graph = build_phone_graph(acceptor, transcript.entries, phonology, report)
     report.raise_errors()
-    return SearchSpace((*RESERVED_WORDS, *(entry.word for entry in entries)), graph)
+    return TimingSpace((*RESERVED_WORDS, *transcript.words), graph)
 
 
 def _repairs(
-    size: int, tolerance: Tolerance, has_pause: bool
-) -> Iterator[tuple[int, int, int, float]]:
+    transcript: Transcript, suspects: Collection[int], tolerance: Tolerance, has_pause: bool
+) -> Iterator[_Arc]:
     """A repair ends at a copy of its node, from which no wildcard starts.
 
     Each wildcard is a loop of all phones, and one at every place that a repair can reach would
     crowd the right path out of the search.
     """
-    copy = size + 1
-    for node in range(size + 1):
-        word = node + len(RESERVED_WORDS)
-        if node < size:
-            yield copy + node, node + 1, word, 0.0
+    size = len(transcript)
+    copy, first_word = size + 1, len(RESERVED_WORDS)
+    yield from ((copy + node, node + 1, first_word + node, 0.0) for node in range(size))
+    for node in transcript.optional:
+        yield copy + node, copy + node + 1, NONE, tolerance.unsaid_label
+    for node in suspects:
         if node + 1 < size:
-            yield node, node + 2, word + 1, tolerance.cost(1)
+            yield node, node + 2, first_word + node + 1, tolerance.unsaid_word
         for count in range(min(_MOST_SKIPPED, size - node) + 1):
             yield node, copy + node + count, WILDCARD, tolerance.cost(count)
-            # Skipping several words only in a pause keeps the graph small.
+            # Skipping several words only in a pause, or at a splice, keeps the graph small.
             if has_pause and count > 1:
                 yield node, copy + node + count, PAUSE, tolerance.cost(count)
-        if has_pause and node + _MOST_SKIPPED <= size:
-            yield copy + node, copy + node + _MOST_SKIPPED, PAUSE, tolerance.edit_cost
+    if (splice := transcript.splice) is not None:
+        for node in range(max(0, splice - SPLICE_WORDS), splice):
+            yield node, copy + splice, NONE, tolerance.edit_cost
+        yield splice, copy + splice, NONE, tolerance.edit_cost
+        for node in range(splice + 1, min(splice + SPLICE_WORDS, size)):
+            yield copy + splice, copy + node, NONE, 0.0
+
+
+def _skip_cost(count: int, tolerance: Tolerance) -> float:
+    return tolerance.unsaid_word if count == 1 else tolerance.cost(count)

@@ -4,124 +4,96 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from compilers.grammar.meaning import WILDCARD_TEXT
-from compilers.graphs import RESERVED_WORDS, WILDCARD
-from compilers.phonology.declarations import Entry
 from corpora.audio import Audio, Seconds
-from recognizer.pipeline.alignment import force_align
-from recognizer.pipeline.analysis import Analysis, Sound
+from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.runner import Pipeline
-from recognizer.results import Phone, Word, timed_words
-from recognizer.workbench.align.repairs import Tolerance, transcript_space
+from recognizer.results import Phone, Word
+from recognizer.workbench.align.anchors import AnchorFinder
+from recognizer.workbench.align.repairs import SPLICE_WORDS, Tolerance
+from recognizer.workbench.align.transcript import Transcript
+from recognizer.workbench.align.window_search import Stretch, Window
 
-_WINDOW: Seconds = 20.0
-_LAST_WINDOW: Seconds = 30.0  # at most; it is longer so that none is left very short
-_SETTLED: Seconds = 17.0  # what a window finds after this may change with the speech that follows
+_WINDOW: Seconds = 30.0
+_LAST_WINDOW: Seconds = 40.0  # at most; it is longer so that none is left very short
+_SETTLED: Seconds = 28.0  # what a window finds after this may change with the speech that follows
+_SAFE_PAUSE: Seconds = 0.1  # no longer one is a better place to cut
+_HASTE = 0.03  # the pause that is worth cutting a second earlier, and searching that second twice
 _MARGIN: Seconds = 0.25  # of a pause, kept on each side of a cut
-_WORDS_A_WINDOW = 130  # more than fast speech holds, to leave room for words that are not said
-_BEAM = 25.0  # besides the cost of two repairs
-_BEAM_WITHOUT_REPAIRS = 200.0
+_WORDS_A_WINDOW = 180  # more than fast speech holds, to leave room for words that are not said
 
 
-class Stretch(NamedTuple):
-    """A word of the transcript, by its place there, or speech that no word of it fits."""
-
-    place: int | None
-    word: Word
-
-
-class NoFitError(Exception):
+class DeadEnd(NamedTuple):
     """No path at all runs through the window that starts at `time`, with the word at `place`."""
 
-    def __init__(self, time: Seconds, place: int) -> None:
-        self.time, self.place = time, place
+    time: Seconds
+    place: int
 
 
 def search_transcript(
-    pipeline: Pipeline, audio: Audio, entries: Sequence[Entry], tolerance: Tolerance | None
-) -> list[Stretch]:
-    """The stretches of a recording in order of time. Words that were not found are left out."""
+    pipeline: Pipeline, audio: Audio, transcript: Transcript, tolerance: Tolerance | None
+) -> tuple[list[Stretch], DeadEnd | None]:
+    """The stretches of a recording in order of time, up to any dead end.
+
+    Words that were not found are left out.
+    """
+    search = _Search(pipeline, transcript, tolerance)
     found: list[Stretch] = []
     time, place = 0.0, 0
     while True:
         is_last = audio.duration - time <= _LAST_WINDOW
         stop = None if is_last else round((time + _WINDOW) * audio.rate)
         sound = Sound(Audio(audio.samples[round(time * audio.rate) : stop], audio.rate))
-        offered = entries[place : place + _WORDS_A_WINDOW * (1 + is_last)]
-        must_end = is_last and place + len(offered) == len(entries)
-        stretches = _search_window(pipeline, sound, offered, tolerance, must_end)
+        stretches = search.window(sound, place, is_last)
         if stretches is None:
-            raise NoFitError(time, place)
+            return found, DeadEnd(time, place)
         cut = sound.audio.duration if is_last else _cut(stretches)
-        kept = [_moved(each, time, place, cut) for each in stretches if each.word.start < cut]
+        kept = [_moved(each, time, cut) for each in stretches if each.word.start < cut]
         found += kept
         if is_last:
-            return found
+            return found, None
         time += cut
         place = max((each.place + 1 for each in kept if each.place is not None), default=place)
 
 
-def _search_window(
-    pipeline: Pipeline,
-    sound: Sound,
-    entries: Sequence[Entry],
-    tolerance: Tolerance | None,
-    must_end: bool,
-) -> list[Stretch] | None:
-    def search(tolerance: Tolerance | None) -> Analysis | None:
-        space = transcript_space(entries, pipeline.program.phonology, tolerance, must_end)
-        beam = _BEAM + 2 * tolerance.edit_cost if tolerance else _BEAM_WITHOUT_REPAIRS
-        # A broken constraint counts against a path, but is no reason to doubt the transcript.
-        penalty = tolerance.accent if tolerance else 0.0
-        return force_align(pipeline.stages, sound, space, beam=beam, penalty=penalty)
+class _Search:
+    """Chooses the words to offer each window of one recording."""
 
-    analysis = search(None)
-    if tolerance and (analysis is None or _is_doubtful(analysis, tolerance)):
-        analysis = search(tolerance) or analysis
-        if analysis and _has_repairs(analysis, len(entries) if must_end else None):
-            # An accent or a bad channel shows in every word, and a mistake only in its own.
-            lenient = tolerance.allowing(_usual_misfit(analysis))
-            analysis = (lenient != tolerance and search(lenient)) or analysis
-    if analysis is None:
-        return None
-    best = analysis.hypotheses[0]
-    return [
-        Stretch(None if number == WILDCARD else number - len(RESERVED_WORDS), word)
-        for number, word in zip(
-            best.path.words, timed_words(best, analysis, pipeline.program), strict=True
-        )
-    ]
+    def __init__(
+        self, pipeline: Pipeline, transcript: Transcript, tolerance: Tolerance | None
+    ) -> None:
+        self._pipeline, self._transcript, self._tolerance = pipeline, transcript, tolerance
+        self._anchors = AnchorFinder(transcript, pipeline.program)
 
+    def window(self, sound: Sound, place: int, is_last: bool) -> list[Stretch] | None:
+        """With the words from `place` on, less a passage if most of the speech is found after."""
+        anchors, slack = self._anchors, SPLICE_WORDS // 2
+        stretches = self._among(sound, self._run_from(place, is_last), is_last)
+        anchor = stretches and self._tolerance and anchors.find(stretches, place)
+        if not stretches or not anchor or anchor.resumes_at - anchor.left_at <= 2 * slack:
+            return stretches
+        before = range(place, anchor.left_at + slack)
+        after = self._run_from(anchor.resumes_at - slack, is_last)
+        spliced = self._among(sound, [*before, *after], is_last)
+        if spliced and 2 * anchors.unexplained(spliced) < anchors.unexplained(stretches):
+            return spliced
+        return stretches
 
-def _is_doubtful(analysis: Analysis, tolerance: Tolerance) -> bool:
-    """Whether any stretch fits badly enough to pay for a repair, which is slow to look for."""
-    lattice, edges = analysis.words, list(analysis.hypotheses[0].path.edges)
-    assert lattice is not None
-    against, phones = (lattice.cost - lattice.graph_cost)[edges], lattice.phone_count[edges]
-    usual = min(float(np.median(against / phones)), tolerance.accent)
-    so_far = np.cumsum([0, *(against - usual * phones)])
-    return bool((so_far - np.minimum.accumulate(so_far)).max() > tolerance.edit_cost)
+    def _run_from(self, place: int, is_last: bool) -> range:
+        return range(place, min(place + _WORDS_A_WINDOW * (1 + is_last), len(self._transcript)))
 
-
-def _has_repairs(analysis: Analysis, word_count: int | None) -> bool:
-    words = analysis.hypotheses[0].path.words
-    in_order = range(len(RESERVED_WORDS), len(RESERVED_WORDS) + (word_count or len(words)))
-    return words != tuple(in_order)
-
-
-def _usual_misfit(analysis: Analysis) -> float:
-    """The evidence against each phone of the words that were found."""
-    lattice, edges = analysis.words, analysis.hypotheses[0].path.edges
-    assert lattice is not None
-    found = [edge for edge in edges if lattice.word[edge] >= len(RESERVED_WORDS)]
-    against = (lattice.cost - lattice.graph_cost)[found].sum()
-    return float(against / max(lattice.phone_count[found].sum(), 1))
+    def _among(self, sound: Sound, places: Sequence[int], is_last: bool) -> list[Stretch] | None:
+        must_end = is_last and (not places or places[-1] + 1 == len(self._transcript))
+        window = Window(self._pipeline, sound, self._transcript.excerpt(places), is_last, must_end)
+        found = window.stretches(self._tolerance)
+        return found and [
+            each if each.place is None else each._replace(place=places[each.place])
+            for each in found
+        ]
 
 
 def _cut(stretches: Sequence[Stretch]) -> Seconds:
-    """Where the next window starts: in the longest pause after a word, late in this one."""
+    """Where the next window starts: after a word late in this one, and by preference in a pause."""
     starts = [*(each.word.start for each in stretches), _WINDOW]
     pauses = [
         (after - each.word.end, each.word.end)
@@ -129,20 +101,18 @@ def _cut(stretches: Sequence[Stretch]) -> Seconds:
         if each.place is not None and each.word.end <= _SETTLED
     ]
     if pauses:
-        length, start = max(pauses[len(pauses) // 2 :])
-        return round(start + min(length / 2, _MARGIN), 2)
+        length, start = max(pauses, key=lambda it: min(it[0], _SAFE_PAUSE) + _HASTE * it[1])
+        return round(start + min(length / 2, _MARGIN), 3)
     first_word = min((each.word.start for each in stretches if each.place is not None), default=1e9)
     return min(max(first_word - _MARGIN, _MARGIN), _SETTLED)
 
 
-def _moved(stretch: Stretch, time: Seconds, place: int, cut: Seconds) -> Stretch:
-    """From a window's times and places to the recording's, without what lies after `cut`."""
+def _moved(stretch: Stretch, time: Seconds, cut: Seconds) -> Stretch:
+    """From a window's times to the recording's, without what lies after `cut`."""
     word = stretch.word
     if word.word == WILDCARD_TEXT:
         word = replace(word, phones=tuple(each for each in word.phones if each.start < cut))
-    return Stretch(
-        None if stretch.place is None else place + stretch.place, delayed(word, time, cut)
-    )
+    return Stretch(stretch.place, delayed(word, time, cut))
 
 
 def delayed(word: Word, delay: Seconds, latest: Seconds = float("inf")) -> Word:
