@@ -1,10 +1,21 @@
 """Lists as other programs export them: each gives the clean list, or says what is in doubt."""
 
 import json
+import re
 
 import pytest
 
-from tests.compilers.language.support import english, errors, grammar, loaded, meaning, place, said
+from compilers.language.files import LIBRARY
+from tests.compilers.language.support import (
+    assert_expectations_hold,
+    english,
+    errors,
+    grammar,
+    loaded,
+    meaning,
+    place,
+    said,
+)
 from tests.workbooks import workbook
 
 NAMES = ["red", "green", "blue", "black", "white", "brown", "pink", "gray", "gold", "tan"]
@@ -158,3 +169,11 @@ def test_a_table_of_numbers_may_be_a_workbook():
     files = {"t.xlsx": workbook([["phone", "f1"], ["AA", 730.5]])}
     (declared,) = loaded('table t = "t.xlsx"', files).declarations
     assert declared.value.table.arrays["values"].tolist() == [[730.5]]
+
+
+def test_the_example_in_the_manual():
+    page = (LIBRARY.parent / "docs" / "lists.md").read_text(encoding="utf-8")
+    (name, content), (_, spec) = re.findall(r"(?ms)^```\w+ ?(\S*)\n(.*?)^```", page)
+    program = english(spec, {name: content})
+    assert program.expectations
+    assert_expectations_hold(program)
