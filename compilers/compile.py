@@ -36,6 +36,7 @@ from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.lexicon_tables import is_lexicon_name
 from compilers.program import Program, TableDeclaration, conditions
 from compilers.stages import StageSignatures
+from compilers.wake import build_wake
 
 TEXT_NAME = "<text>"  # what errors call a spec that has no file
 
@@ -130,6 +131,8 @@ def build_program(
         language = _ngram(scope, lexicon)
     else:
         language = grammar_language(rules, numerals, lexicon, report)
+    phrases = scope.only("wake")
+    wake = build_wake(phrases.value, phrases.at, lexicon, report) if phrases else None
     report.raise_errors()
     warn_of_unread(scope, pipeline, signatures, conditions(constraints, productions))
 
@@ -147,6 +150,7 @@ def build_program(
         warnings=tuple(sorted(report.warnings, key=lambda each: each.at)),
         productions=productions,
         template=template_of(rules, numerals),
+        wake=wake,
     )
 
 

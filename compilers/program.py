@@ -12,6 +12,7 @@ from compilers.graphs import PhoneGraph
 from compilers.phonology.declarations import Entry, Phonology
 from compilers.productions import Production
 from compilers.stages import StageDeclaration
+from compilers.wake import Wake
 
 
 class Expectation(Struct, frozen=True):
@@ -51,6 +52,7 @@ class Program(Struct, frozen=True):
     warnings: tuple[Diagnostic, ...]
     productions: tuple[Production, ...] = ()  # in the order in which they apply
     template: Template | None = None  # if the grammar has lists for the application to fill
+    wake: Wake | None = None
 
     @property
     def phone_names(self) -> tuple[str, ...]:

@@ -37,6 +37,7 @@ def unpack_program(blob: bytes, name: str, signatures: StageSignatures) -> Progr
         _check_words(program)
         validate_grammar(program.grammar, len(program.words))
         _check_phone_graph(program.phone_graph, len(program.phonology.phones), len(program.words))
+        _check_wake(program)
         _check_sounds(program)
         _check_definitions(program)
         for stage in program.pipeline:
@@ -60,6 +61,12 @@ def _check_words(program: Program) -> None:
     spoken = tuple(entry.word for entry in program.pronunciations)
     _require(program.words == RESERVED_WORDS + spoken, "its words and pronunciations disagree")
     _require(len(set(program.words)) == len(program.words), "it lists a word twice")
+
+
+def _check_wake(program: Program) -> None:
+    if wake := program.wake:
+        _require(all(wake.phrases), "a wake phrase has no words")
+        _check_phone_graph(wake.phone_graph, len(program.phonology.phones), len(wake.words))
 
 
 def _check_phone_graph(graph: PhoneGraph, phones: int, words: int) -> None:

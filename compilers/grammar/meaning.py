@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from compilers.diagnostics import Location
 from compilers.grammar.formulas import Formula, SlotValue, evaluate, exact, plain, validate_formula
-from compilers.grammar.threads import END, ArcIndex, advance
+from compilers.grammar.threads import END, ArcIndex, advance, epsilon_closure
 from compilers.graphs import NONE, PAUSE, WILDCARD, WordGraph
 
 WILDCARD_TEXT = "..."
@@ -150,6 +150,17 @@ def best_parse(grammar: Grammar, words: Sequence[str], sentence: Sequence[int]) 
         for step in reversed(steps):
             parse.append(spelling(words, word) if step == NONE else grammar.marks[step])
     return Parse(parse[::-1], threads[0][1])
+
+
+def can_extend(grammar: Grammar, sentence: Sequence[int]) -> bool:
+    """Whether any more speech may follow these words, which hold no pauses."""
+    index, threads = grammar.index, [(0, 0.0)]
+    for word in sentence:
+        moves = advance(threads, index.arcs_for(word), index.weighted).get(word, [])
+        threads = [(target, cost) for target, cost, _, _ in moves]
+    nodes = epsilon_closure(threads, index.arcs_for(NONE))
+    goes_on = any(index.arcs_by_word(node).keys() - {NONE, END} for node in nodes)
+    return goes_on or WILDCARD in sentence[-1:]
 
 
 def spelling(words: Sequence[str], word: int) -> str:

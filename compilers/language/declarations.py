@@ -31,6 +31,7 @@ Kind = Literal[
     "spell",  # SpellText; named by its focus and context
     "grammar",  # GrammarRule
     "ngram",  # NgramSource
+    "wake",  # tuple[Phrase, ...]
     "expect",  # Expectation; named by its text
     "parameter",  # Definition
     "feature",  # Definition

@@ -25,6 +25,7 @@ from compilers.language.ngram_reader import NgramReader
 from compilers.language.sound_reader import SoundReader
 from compilers.language.sources import Sources
 from compilers.language.spec_syntax import SPEC
+from compilers.wake import Phrase
 
 _BLOCK_STARTS = {"grammar": "grammar_rule", "lexicon": "lexicon_entry"}
 _KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {
@@ -73,7 +74,7 @@ def _names_declared(piece: Piece) -> list[Declaration]:
         return [Declaration("grammar", words[has_role].strip("<>:"), None, at)]
     if words[0] == "phones":
         return [Declaration("phone", name, None, at) for name in re.findall(r"\w+", head)[1:]]
-    if words[0] in ("pause", "wildcard", "ngram"):
+    if words[0] in ("pause", "wildcard", "ngram", "wake"):
         return [Declaration(_KINDS[words[0]], "", None, at)]
     if words[0] in _KINDS and len(words) > 1:
         return [Declaration(_KINDS[words[0]], words[1], None, at)]
@@ -116,6 +117,15 @@ class _SpecReader(NgramReader, SoundReader):
 
     def lexicon_file(self, _: Location, quoted: Token) -> list[Declaration]:
         return read_lexicon(self.file(quoted), self.at(quoted), self.sources)
+
+    def wake(self, at: Location, *phrases: Phrase) -> Declaration:
+        return Declaration("wake", "", tuple(dict.fromkeys(phrases)), at)
+
+    def wake_phrase(self, at: Location, *parts: Token) -> Phrase:
+        texts = (literals.unquote(each) if each.type == "STRING" else each for each in parts)
+        if not (words := tuple(" ".join(texts).split())):
+            raise LocatedError(at, "this wake phrase has no words", usage.STATEMENTS["wake"])
+        return words
 
     def definition(
         self, _: Location, kind: Token, name: Name, _equals: Token, expression: Expression

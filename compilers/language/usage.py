@@ -21,6 +21,7 @@ STATEMENTS = {
     "constraint": "constraint duration vowel 40ms..300ms, or constraint never NG / # _",
     "grammar": "grammar { intent answer = yes | no }",
     "ngram": 'ngram "sentences.txt" order 2 weight 1.5, or ngram phones "model.arpa"',
+    "wake": "wake hey computer | okay house",
     "expect": 'expect "lights on" -> lights(state = on)',
     "parameter": "parameter low = energy(125..750 Hz)",
     "feature": "feature loudness = mean(low, middle 50%)",

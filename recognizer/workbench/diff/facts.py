@@ -18,6 +18,7 @@ from compilers.grammar.templates import Template, filled_rules, rules_around
 from compilers.phonology.declarations import Entry, Filler, Hesitation, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
+from compilers.wake import Wake
 from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Notation, expression_text, quoted
 from recognizer.workbench.diff.content import content, fields
@@ -87,6 +88,7 @@ class _Reader:
             "pipeline": self._pipeline,
             "tables": self._tables,
             "template": self._open_lists,
+            "wake": self._wake,
         }
 
     def read(self, field: str, value: Any) -> Iterator[Fact]:
@@ -215,6 +217,11 @@ class _Reader:
             yield Fact(
                 "grammar rule", rule.name, meaning, pattern_text(rule.pattern, False), rule.at
             )
+
+    def _wake(self, wake: Wake | None) -> Iterator[Fact]:
+        if wake is not None:
+            meaning = frozenset(wake.phrases), frozenset(map(entry_content, wake.pronunciations))
+            yield Fact("wake phrase", "", meaning, " | ".join(map(" ".join, wake.phrases)), wake.at)
 
     def _pipeline(self, stages: Any) -> Iterator[Fact]:
         """A stage is known by its kind and its rank among those, so its name does not count."""
