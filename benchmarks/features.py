@@ -133,9 +133,9 @@ def main() -> None:
 
     print(f"tracks for {SECONDS} s of audio: {milliseconds(tracks):.0f} ms")
     print(f"compiling the kernel, with numba's start-up: {milliseconds(generated):.0f} ms")
-    source, _ = measurer.kernel(names)
     kernels._load.cache_clear()
-    print(f"loading it from the cache: {milliseconds(lambda: kernels.load_kernel(source)):.0f} ms")
+    measurer._kernels.clear()
+    print(f"loading it from the cache, and one call: {milliseconds(generated):.0f} ms")
     kernel_time = milliseconds(generated, 20)
     print(f"generated kernel, {SEGMENTS} segments: {kernel_time:.1f} ms")
     for label, method in (("a slice per segment", by_segment), ("tuned by hand", all_at_once)):

@@ -1,6 +1,8 @@
 """Caches, threads and limits, which belong to the process and to no one stage."""
 
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import soundfile
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import recognizer
+from compilers.language.files import LIBRARY
 from corpora.audio import Audio
 from corpora.errors import TooLongError
 from recognizer import cache
@@ -66,3 +69,16 @@ def test_every_pipeline_refuses_audio_past_the_limit(tmp_path):
     soundfile.write(tmp_path / "long.wav", silence, 8000)
     with pytest.raises(recognizer.AudioError, match=r"long\.wav: .*--long"):
         as_audio(tmp_path / "long.wav")
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "darwin"), reason="elsewhere numba runs them")
+def test_once_its_kernels_are_built_the_default_pipeline_never_starts_numba():
+    code = """
+import sys, recognizer
+lights, sample = recognizer.compile("smart-home"), "samples/synthetic-lights.wav"
+assert lights.recognize(sample).accepted and list(lights.recognize_long(sample))
+print("numba" in sys.modules)
+"""
+    command = [sys.executable, "-c", code]
+    runs = [subprocess.check_output(command, cwd=LIBRARY.parent, text=True) for _ in range(2)]
+    assert runs[-1].strip() == "False"

@@ -25,7 +25,7 @@ def compiles():
     kernel, out = kernels.load_kernel(SOURCE), np.zeros((1, 1))
     kernel(np.array([[0.0, 10.0, 40.0, 50.0]]), np.empty((0, 0)), out)
     assert out[0, 0] == 30
-    return not kernel.stats.cache_hits
+    return "_without_runtime" in vars(kernel)
 
 
 def test_the_cache_folder_is_made_where_the_user_says(cache):
@@ -36,7 +36,7 @@ def test_the_cache_folder_is_made_where_the_user_says(cache):
 def test_damage_to_any_file_costs_at_most_one_compilation(cache):
     assert compiles()
     assert not compiles()
-    for pattern in ("*.nbc", "*.nbi", "kernel.py", "checksum"):
+    for pattern in ("*.kernel", "kernel.py"):
         [file] = cache.rglob(pattern)
         content = bytearray(file.read_bytes())
         content[len(content) // 3] ^= 0xFF
@@ -61,9 +61,10 @@ def test_kernels_work_when_the_disk_is_full(cache, monkeypatch):
 
 def test_two_processes_fill_one_cache(cache):
     script = (
+        "from numpy import zeros\n"
         "from compilers.features.source import KernelSource\n"
         "from recognizer.features.kernels import load_kernel\n"
-        f"load_kernel({SOURCE!r})"
+        f"load_kernel({SOURCE!r})(zeros((1, 4)), zeros((0, 0)), zeros((1, 1)))"
     )
     processes = [subprocess.Popen([sys.executable, "-c", script]) for _ in range(2)]
     assert [each.wait() for each in processes] == [0, 0]
