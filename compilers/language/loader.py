@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from compilers.archive import Table, has_magic, unpack_table
+from compilers.archive import Table, has_magic
 from compilers.diagnostics import LocatedError, Location, Report, SpecError, did_you_mean
 from compilers.grammar.collector import collector_paused
 from compilers.language import csv_files, files, limits
@@ -218,7 +218,7 @@ def _trained_table(file: str, at: Location, sources: Sources) -> Table | None:
     if (content := sources.content(file, at)) is None:
         return None
     try:
-        return unpack_table(content, file)
+        return sources.table(file, content)
     except SpecError as error:
         sources.report.error(at, str(error), "delete it and run: recognizer train")
         return None

@@ -7,7 +7,7 @@ author's own lines, if those lines show that they need it. What it uses is not r
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from compilers.archive import Table, unpack_table
+from compilers.archive import Table
 from compilers.diagnostics import Location, SpecError
 from compilers.language.declarations import Declaration, Statement, TableFile
 from compilers.language.files import LIBRARY_PREFIX
@@ -60,7 +60,7 @@ def _network_of(declaration: Declaration, sources: Sources) -> str | None:
     if not isinstance(named, TableFile) or not (content := sources.peek(named.file)):
         return None
     try:
-        table = unpack_table(content, named.file)
+        table = sources.table(named.file, content)
     except SpecError:  # it may be text, and the loader reports any fault
         return None
     return lineage(table) if table.kind == "frame network" else table.fields.get("network")

@@ -7,6 +7,7 @@ import unicodedata
 import zlib
 from pathlib import Path
 
+from compilers.archive import Table, unpack_table
 from compilers.diagnostics import Location, Report, did_you_mean
 from compilers.language import files, limits
 from compilers.plain_text import evident_encoding
@@ -28,6 +29,7 @@ class Sources:
         self._spec = spec
         self._read = read
         self._contents: dict[str, bytes | None] = {}
+        self._tables: dict[str, Table] = {}
 
     @property
     def hashes(self) -> files.FileHashes:
@@ -57,6 +59,12 @@ class Sources:
             return self._fetch(file)
         except OSError:
             return None
+
+    def table(self, file: str, content: bytes) -> Table:
+        """The trained table that is a file's `content`, unpacked once. Raises SpecError."""
+        if file not in self._tables:
+            self._tables[file] = unpack_table(content, file)
+        return self._tables[file]
 
     def content(self, file: str, at: Location) -> bytes | None:
         """A file's bytes, or None after an error at `at`, the place that names the file."""

@@ -5,6 +5,7 @@ Each takes its node's inputs, then its settings by name, and gives an array of (
 """
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,7 +36,7 @@ def total_energy(signal: Signal, **framing: float) -> np.ndarray:
     """Each frame's mean square under a Hamming window, in dB."""
 
     def mean_square(frames: np.ndarray) -> np.ndarray:
-        return np.square(_windowed(frames)).sum(axis=1, keepdims=True)
+        return np.square(frames, out=frames) @ np.square(_window(frames.shape[1]))[:, None]
 
     return decibels(map_frames(mean_square, signal, **framing))
 
@@ -155,8 +156,13 @@ def itakura(spectrum: np.ndarray, reference: np.ndarray) -> np.ndarray:
 
 
 def _windowed(frames: np.ndarray) -> np.ndarray:
-    window = np.hamming(frames.shape[1])
-    return frames * (window / np.linalg.norm(window))
+    return frames * _window(frames.shape[1])
+
+
+@lru_cache(maxsize=16)
+def _window(length: int) -> np.ndarray:
+    window = np.hamming(length)
+    return window / np.linalg.norm(window)
 
 
 def _trapezoid(corners: Sequence[float], spacing: float, width: int) -> np.ndarray:

@@ -10,7 +10,7 @@ goes through `ScoreStream`, and so through the kernels of `tdnn`.
 """
 
 import operator
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,8 +28,6 @@ from recognizer.models.tables import check_shapes, checked_fields, require_possi
 
 KIND = "frame network"
 _SOFTENING = 0.7
-
-Carried = dict[Hashable, np.ndarray]  # what each layer keeps of the steps so far
 
 
 class FrameScores(NamedTuple):
@@ -127,41 +125,34 @@ class FrameNetwork:
             self._packed = arrays, tdnn.pack(weights, looks_ahead, shape.bypass, scale)
         return self._packed[1]
 
-    def hidden(
-        self,
-        features: np.ndarray,
-        carried: Carried | None = None,
-        active: list[np.ndarray] | None = None,
-    ) -> np.ndarray:
+    def hidden(self, features: np.ndarray, active: list[np.ndarray] | None = None) -> np.ndarray:
         """The last hidden layer for as many frames as `features` has, `lookahead` frames late.
 
-        Calls that share a `carried`, empty at first, act as one call on all their features.
         `active` collects which units of each layer fired, from which a gradient can be found.
         """
         shape, weights = self.description.shape, self.arrays
-        carried = {} if carried is None else carried
-        stacked = self.stacked(features, carried)
-        state = _rectified(stacked @ weights["input"], weights["input_bias"], active)
+        state = _rectified(self.stacked(features) @ weights["input"], weights["input_bias"], active)
         for block in range(shape.blocks):
             both = state @ weights["down"][block]
-            past = _delayed(both[:, : shape.bottleneck], carried, ("past", block))
+            past = _delayed(both[:, : shape.bottleneck])
             if shape.memory:
-                past = self._remembered(past, carried, block)
+                retention = self.retention[block]
+                past = leaky_average(past, retention, np.zeros_like(retention))
             narrow = past + both[:, shape.bottleneck :]
-            pair = np.hstack([_delayed(narrow, carried, ("narrow", block)), narrow])
+            pair = np.hstack([_delayed(narrow), narrow])
             if block not in shape.causal:
-                state = _delayed(state, carried, ("bypass", block))
+                state = _delayed(state)
             bypassed = shape.bypass * state
             state = _rectified(pair @ weights["up"][block], weights["up_bias"][block], active)
             state += bypassed
         spread = _rectified(state @ weights["spread"], weights["spread_bias"], active)
         return spread.reshape(-1, shape.frame_width)
 
-    def stacked(self, features: np.ndarray, carried: Carried) -> np.ndarray:
+    def stacked(self, features: np.ndarray) -> np.ndarray:
         """The first layer's input: each step's frames, after those of the two steps before it."""
         steps = features.reshape(-1, self.description.shape.stride * features.shape[1])
-        before = _delayed(steps, carried, "last input")
-        return np.hstack([_delayed(before, carried, "last input but one"), before, steps])
+        before = _delayed(steps)
+        return np.hstack([_delayed(before), before, steps])
 
     def output(self, hidden: np.ndarray) -> np.ndarray:
         """The cost of each unit at each frame of `hidden`."""
@@ -187,13 +178,6 @@ class FrameNetwork:
         belongs[phones, units[:, :, HEAD]] = belongs[phones, units[:, :, MIDDLE]] = True
         phone, unit = np.nonzero(belongs)
         return row_offsets(phone, len(phones)).astype(np.uint32), unit.astype(np.uint32)
-
-    def _remembered(self, values: np.ndarray, carried: Carried, block: int) -> np.ndarray:
-        retention, layer = self.retention[block], ("memory", block)
-        averages = leaky_average(values, retention, carried.get(layer, np.zeros_like(retention)))
-        if len(averages):
-            carried[layer] = averages[-1].copy()
-        return averages
 
 
 class ScoreStream:
@@ -242,11 +226,9 @@ def leaky_average(values: np.ndarray, retention: np.ndarray, before: np.ndarray)
     return averages
 
 
-def _delayed(steps: np.ndarray, carried: Carried, layer: Hashable) -> np.ndarray:
+def _delayed(steps: np.ndarray) -> np.ndarray:
     """The step before each of `steps`. The very first step stands in for the one before it."""
-    joined = np.concatenate([carried.get(layer, steps[:1]), steps])
-    carried[layer] = joined[-1:].copy()
-    return joined[:-1]
+    return np.concatenate([steps[:1], steps[:-1]])
 
 
 def _rectified(values: np.ndarray, bias: np.ndarray, active: list[np.ndarray] | None) -> np.ndarray:

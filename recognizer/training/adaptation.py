@@ -120,7 +120,7 @@ def differentiable_hidden(
             both = np.hstack([_undelayed(past), narrow])
             state = both @ weights["down"][block].T + shape.bypass * bypassed
         state *= active[0]
-        return network.stacked(features, {}).T @ state, state.sum(axis=0)
+        return network.stacked(features).T @ state, state.sum(axis=0)
 
     return hidden, backwards
 
