@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from compilers.diagnostics import LocatedError, Location, Report
+from compilers.diagnostics import LocatedError, Location, Report, more_like_it
 
 _ENTRIES_FOR_EACH_FAULT = 10
 _QUOTED = re.compile(r"'.*'")
@@ -40,11 +40,3 @@ class BadEntries:
         for (at, message, fix), *others in kinds.values():
             message += "; the entry is left out" * are_few + more_like_it([e[0] for e in others])
             (self._report.warning if are_few else self._report.error)(at, message, fix)
-
-
-def more_like_it(places: list[Location]) -> str:
-    """The end of a message that stands for the same fault at other places too."""
-    if not places:
-        return ""
-    lines = ", ".join(str(at.line) for at in places[:5]) + ", ..." * (len(places) > 5)
-    return f" (and {len(places):,} more like it, on line{'s' * (len(places) > 1)} {lines})"

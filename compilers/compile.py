@@ -35,6 +35,7 @@ from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.lexicon_tables import is_lexicon_name
 from compilers.program import Program, TableDeclaration, conditions
+from compilers.sayable_lists import with_sayable_lists
 from compilers.stages import StageSignatures
 from compilers.wake import build_wake
 
@@ -173,8 +174,11 @@ def pronounced_grammar(
     report: Report,
 ) -> tuple[tuple[str, ...], Grammar, tuple[Entry, ...]]:
     """The vocabulary, the grammar and each word's entry. Raises SpecError after any error."""
+    rules, respelt = with_sayable_lists(rules, lexicon, report)
     words, first_uses, grammar = build_grammar(rules, numerals, report)
-    entries = tuple([lexicon.entry(word, at, report) for word, at in first_uses.items()])
+    entries = tuple(
+        [respelt.get(word) or lexicon.entry(word, at, report) for word, at in first_uses.items()]
+    )
     report.raise_errors()
     if _has_small_letters(rules):
         entries = tuple(map(lexicon.with_initials, entries))

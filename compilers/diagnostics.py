@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 MOST_ERRORS = 100
 LIBRARY_PREFIX = "<specs>/"
+_MOST_COPIES_SHOWN = 3
 _EXCERPT_WIDTH = 160
 
 
@@ -133,9 +135,28 @@ class Report:
 
 
 def failure(errors: Sequence[Diagnostic]) -> SpecError:
-    """The SpecError whose message shows all these errors."""
+    """The SpecError whose message shows all these errors, and many copies of one just once."""
+    copies: dict[tuple[str, str], list[Diagnostic]] = {}
+    for each in errors:
+        copies.setdefault((each.at.file, each.message), []).append(each)
+    shown = []
+    for each in errors:
+        alike = copies[each.at.file, each.message]
+        if len(alike) <= _MOST_COPIES_SHOWN:
+            shown.append(str(each))
+        elif each is alike[0]:
+            others = more_like_it([other.at for other in alike[1:]])
+            shown.append(str(replace(each, message=each.message + others)))
     stopped = [f"stopped after {MOST_ERRORS} errors"] if len(errors) >= MOST_ERRORS else []
-    return SpecError("\n".join([*map(str, errors), *stopped]), errors)
+    return SpecError("\n".join([*shown, *stopped]), errors)
+
+
+def more_like_it(places: list[Location]) -> str:
+    """The end of a message that stands for the same fault at other places too."""
+    if not places:
+        return ""
+    lines = ", ".join(str(at.line) for at in places[:5]) + ", ..." * (len(places) > 5)
+    return f" (and {len(places):,} more like it, on line{'s' * (len(places) > 1)} {lines})"
 
 
 def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:

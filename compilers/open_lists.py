@@ -1,6 +1,5 @@
 """Filling a compiled program's open lists, `<list contacts>`, with an application's entries."""
 
-import functools
 import math
 import numbers
 import unicodedata
@@ -9,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from msgspec.structs import replace
 
 from compilers.compile import grammar_language
-from compilers.diagnostics import Location, Report, SpecError, did_you_mean
+from compilers.diagnostics import Report, SpecError, did_you_mean
 from compilers.grammar.collector import collector_paused
 from compilers.grammar.rules import SlotValue
 from compilers.grammar.templates import GivenEntry, entry_place, filled_rules, is_entry_place
@@ -32,13 +31,15 @@ def with_lists(program: Program, lists: Mapping[str, Entries]) -> Program:
     if template is None:
         return program
     report, lexicon = Report(), Lexicon(program.phonology, program.tables)
-    given = {name: tuple(_sayable(name, each, lexicon, report)) for name, each in lists.items()}
+    given = {name: tuple(_checked_entries(name, each, report)) for name, each in lists.items()}
     template = replace(template, lists=template.lists | given)
     language = grammar_language(filled_rules(template), template.numerals, lexicon, report)
     report.raise_errors()
     replaced = {entry_place(name, 1).file for name in lists}
     warnings = [each for each in program.warnings if each.at.file not in replaced]
-    warnings += [each for each in report.warnings if is_entry_place(each.at)]
+    warnings += sorted(
+        (it for it in report.warnings if is_entry_place(it.at)), key=lambda it: it.at
+    )
     return replace(
         program, **language._asdict(), template=template, warnings=tuple(dict.fromkeys(warnings))
     )
@@ -51,29 +52,18 @@ def _no_such_list(name: str, known: Iterable[str]) -> str:
     return f"the recognizer has no list '{name}' to fill; {fix}"
 
 
-def _sayable(name: str, entries: Entries, lexicon: Lexicon, report: Report) -> Iterator[GivenEntry]:
-    """One odd name must not stop the rest, so one that cannot be said is left out with a warning.
-
-    A mark that stands alone, such as a dash or an emoji, is silent.
-    """
+def _checked_entries(name: str, entries: Entries, report: Report) -> Iterator[GivenEntry]:
+    """The entries as a compiled file can hold them. An empty phrase gets a warning."""
     if isinstance(entries, str | bytes) or not isinstance(entries, Iterable):
         raise TypeError(f"the list '{name}' must be a list of phrases, or a dict of their values")
-
-    @functools.cache
-    def can_say(word: str) -> bool:
-        return bool(lexicon.entry(word, Location("", 0), Report()).pronunciations)
 
     pairs = entries.items() if isinstance(entries, Mapping) else ((it, None) for it in entries)
     for number, (phrase, value) in enumerate(pairs, start=1):
         if not isinstance(phrase, str):
             raise TypeError(f"a phrase of the list '{name}' must be a str, not {phrase!r}")
-        value, written = _checked(value, name), _printable(phrase).split()
-        words = [word for word in written if can_say(word) or any(map(str.isalnum, word))]
-        if not (words and all(map(can_say, words))):
-            fix = "give a phrase that can be said, with this one as its value"
-            report.warning(entry_place(name, number), f"{phrase!r} cannot be said; left out", fix)
-            words = []
-        yield " ".join(words), " ".join(written) if value is None and words != written else value
+        if not (written := " ".join(_printable(phrase).split())):
+            report.warning(entry_place(name, number), f"{phrase!r} has no words, and is left out")
+        yield written, _checked(value, name)
 
 
 def _printable(phrase: str) -> str:

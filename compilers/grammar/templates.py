@@ -102,7 +102,7 @@ def _choice(name: str, entries: Sequence[GivenEntry]) -> Pattern:
     for number, (phrase, value) in enumerate(entries, start=1):
         at = entry_place(name, number)
         words = syntax.Sequence(tuple([syntax.Word(each, at) for each in phrase.split()]), at)
-        if words.items:  # or it could not be said, and keeps its place only for the numbering
+        if words.items:  # or it is empty, and keeps its place only for the numbering
             options.append(words if value is None else syntax.Output(words, value, at))
     return syntax.Choice(tuple(options), None, entry_place(name, 1))
 

@@ -1,21 +1,18 @@
 """The files of one compile: each is read once, hashed, and decoded in one place."""
 
-import gzip
-import io
 import re
 import unicodedata
-import zlib
 from pathlib import Path
 
 from compilers.archive import Table, unpack_table
 from compilers.diagnostics import Location, Report, did_you_mean
 from compilers.language import files, limits
-from compilers.plain_text import evident_encoding
+from compilers.plain_text import TextError
+from compilers.plain_text.decoding import decode, unpack
 
-_GZIP_MARK = b"\x1f\x8b"
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+\S+[ \t]+([\w.:-]+)", re.IGNORECASE)
-_LINE_ENDING = re.compile("\r{0,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\xad]|\x1a\\Z")
+_LINE_ENDING = re.compile("[\x0b\x0c\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
 _NO_BREAK_SPACE = re.compile("[\xa0\u2007\u202f]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 
@@ -88,20 +85,19 @@ class Sources:
         return self._decode(file, content)
 
     def unpacked_text(self, file: str, at: Location, most_bytes: int) -> str | None:
-        """The text of a file that may be packed with gzip, and has a size limit of its own."""
+        """The text of a model, which may be packed with gzip, and has a size limit of its own.
+
+        No-break spaces are kept, since a model's word may hold one.
+        """
         content = self.content(file, at)
         if content is None:
             return None
-        if content.startswith(_GZIP_MARK):
-            try:
-                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(most_bytes + 1)
-            except (OSError, EOFError, zlib.error):
-                self.report.error(at, f"'{file}' is damaged or cut short", "copy it again")
-                return None
-        if len(content) > most_bytes:
-            self.report.error(at, f"'{file}' holds over {most_bytes >> 20} MB", "use less of it")
+        try:
+            content = unpack(content, most_bytes)
+        except TextError as error:
+            self.report.error(at, f"'{file}': {error}", error.fix)
             return None
-        return self._decode(file, content)
+        return self._decode(file, content, keep_spaces=True)
 
     def _fetch(self, file: str) -> bytes | None:
         if file not in self._contents:
@@ -116,19 +112,13 @@ class Sources:
         neighbours = (each.name for each in path.parent.glob("*"))
         return did_you_mean(path.name, neighbours, "a path starts at the file that names it")
 
-    def _decode(self, file: str, content: bytes) -> str | None:
-        encoding = evident_encoding(content[:256]) or _declared_encoding(content) or "UTF-8"
+    def _decode(self, file: str, content: bytes, keep_spaces: bool = False) -> str | None:
         try:
-            text = _tidy(content.decode(encoding))
-        except UnicodeDecodeError as error:
-            self.report.sources[file] = _tidy(content.decode(encoding, "replace"))
-            before = _tidy(content[: error.start].decode(encoding, "replace"))
-            self.report.error(
-                _end_of(before, file),
-                f"byte 0x{content[error.start]:02X} is not {encoding.upper()} text",
-                "save the file as UTF-8; an older code page cannot be told from its bytes",
-            )
+            text, doubt = decode(content, _declared_encoding(content))
+        except TextError as error:
+            self.report.error(Location(file, error.line or 1, error.column), str(error), error.fix)
             return None
+        text = _tidy(text if keep_spaces else _NO_BREAK_SPACE.sub(" ", text))
         if control := _CONTROL.search(text):
             self.report.error(
                 _end_of(text[: control.start()], file),
@@ -137,6 +127,9 @@ class Sources:
             )
             return None
         self.report.sources[file] = text
+        if doubt:
+            at = Location(file, doubt.line or 1, doubt.column)
+            self.report.warning(at, str(doubt), doubt.fix)
         return text
 
 
@@ -153,8 +146,7 @@ def _declared_encoding(content: bytes) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    text = _NO_BREAK_SPACE.sub(" ", _INVISIBLE.sub("", text))
-    return unicodedata.normalize("NFC", _LINE_ENDING.sub("\n", text))
+    return unicodedata.normalize("NFC", _LINE_ENDING.sub("\n", _INVISIBLE.sub("", text)))
 
 
 def _end_of(text: str, file: str) -> Location:

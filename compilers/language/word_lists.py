@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from compilers.bad_entries import BadEntries, more_like_it
-from compilers.diagnostics import LocatedError, Location, Report
+from compilers.bad_entries import BadEntries
+from compilers.diagnostics import LocatedError, Location, Report, more_like_it
 from compilers.grammar.rules import Output, Pattern
 from compilers.language import csv_files, literals, yaml_files
 from compilers.language.list_entries import (

@@ -1,12 +1,20 @@
 """Bytes to text, as editors and spreadsheets save it."""
 
+import codecs
 import io
 import re
 from typing import NamedTuple
 
-from compilers.plain_text import TextError, evident_encoding
+from compilers.plain_text import TextError
 from compilers.plain_text.formats import foreign_format, not_text
 
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32"),  # before UTF-16, whose mark starts alike
+    (codecs.BOM_UTF32_BE, "UTF-32"),
+    (codecs.BOM_UTF16_LE, "UTF-16"),
+    (codecs.BOM_UTF16_BE, "UTF-16"),
+    (codecs.BOM_UTF8, "UTF-8"),
+)
 _GZIP_MARK = b"\x1f\x8b"
 _HEAD_BYTES = 512
 _SAMPLE_CHARACTERS = 10
@@ -30,7 +38,7 @@ def decode(content: bytes, declared: str | None = None) -> Decoded:
     """
     if found := foreign_format(content):
         raise not_text(found)
-    encoding = evident_encoding(content[:_HEAD_BYTES]) or declared
+    encoding = _evident_encoding(content[:_HEAD_BYTES]) or declared
     try:
         text, doubt = content.decode(encoding or "UTF-8"), None
     except UnicodeDecodeError as error:
@@ -58,6 +66,17 @@ def unpack(content: bytes, most_bytes: int) -> bytes:
     if len(content) > most_bytes:
         raise TextError(f"this file holds over {most_bytes >> 20} MB", "use less of it")
     return content
+
+
+def _evident_encoding(head: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each Latin letter.
+    for encoding, high_bytes in (("UTF-16-LE", head[1::2]), ("UTF-16-BE", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes):
+            return encoding
+    return None
 
 
 def _decoded_as_windows(content: bytes, first_odd_byte: int) -> Decoded:

@@ -141,3 +141,10 @@ def test_uses_stop_at_a_limit():
 def test_a_huge_file_is_refused():
     (error,) = errors(compiled, b" " * (limits.TEXT_BYTES + 1))
     assert "is over 16 MB" in error.message
+
+
+def test_many_copies_of_an_error_are_shown_once():
+    with pytest.raises(SpecError) as raised:
+        english("".join(f"lexicon {{ word{n} = QQ }}\n" for n in range(50)) + "nonsense")
+    assert str(raised.value).count(": error: ") == 2
+    assert "'QQ' (and 49 more like it, on lines 3, 4, 5, 6, 7, ...)" in str(raised.value)

@@ -47,7 +47,7 @@ pipeline first
     "h.gram": "grammar h; /* note */ public <b> = (da | <VOID>)* {t} ta;",
     "w.yaml": 'ta: [T A, "D A after A"]\n',
     "w.csv": "word,phones,weight\nda,D A,2\n",
-    "w.dict": "AD  A1 D\nAD(2) A D D\n",
+    "w.dict": "AD  A1 D\nAD(2) A D D\nad 0.5 0.1 1.0 1.0 A\n<unk> SPN\n",
     "n.yaml": "words: {d: {at: 1, ta: 2}}\nphrases: {number: [<d>]}\n"
     "ordinals: {at: ad, ta: da}\nfractions: {da at: 0.5}\n",
     "s.yaml": "'&': [at]\n",

@@ -39,10 +39,32 @@ def test_encodings_give_the_same_compiled_file(content):
     assert pack_program(compiled(content)) == pack_program(compiled(SPEC))
 
 
-def test_a_code_page_is_not_guessed():
-    (error,) = errors(compiled, SPEC.encode("cp1252"))
-    assert place(error) == ("main.spec", 3, 11)
+def test_windows_1252_is_read_with_a_warning():
+    program = compiled(SPEC.encode("cp1252"))
+    assert "café" in program.words
+    assert [(place(each), "Windows-1252" in each.message) for each in program.warnings] == [
+        (("main.spec", 3, 11), True)
+    ]
+
+
+def test_another_code_page_is_not_guessed():
+    (error,) = errors(compiled, SPEC.replace("café", "кафе").encode("cp1251"))
+    assert place(error) == ("main.spec", 3, 8)
     assert "UTF-8" in error.fix
+
+
+@pytest.mark.parametrize(
+    ("statement", "content", "cause", "fix"),
+    [
+        ('grammar { x = <list "a"> }', b"{\\rtf1 hall}", "RTF", "plain text"),
+        ('ngram "a"', b"Trie Language Model\x03\x1b\xff\0", "Sphinx", "convert it to ARPA"),
+        ('dictionary "a"', b"\x1b[2J\x01\xff", "not a text file", "plain text"),
+    ],
+    ids=range(3),
+)
+def test_a_foreign_file_is_named_and_not_shown(statement, content, cause, fix):
+    (error,) = errors(english, statement, {"a": content})
+    assert (cause in error.message, fix in error.fix, error.source_line) == (True, True, "")
 
 
 def listed(name, content, columns=""):
@@ -111,7 +133,7 @@ def test_an_unknown_header_is_not_taken_for_data_in_silence():
         ("a.csv", "phrase,value\ngo,1\nLee, Ann,2\n", ("a.csv", 3, 1), "more than 2 columns"),
         ("a.csv", 'phrase,value\n"go,1\nstop,2\n', ("a.csv", 2, 1), "quotation"),
         ("a.csv", "phrase,value\ngo,1\n,2\n", ("a.csv", 3, 2), "no phrase"),
-        ("a.csv", b"PK\x03\x04", ("a.csv", 1, 3), "not a text file"),
+        ("a.csv", b"PK\x03\x04", ("a.csv", 1, 1), "a ZIP archive"),
         ("a.yaml", "- go\n- [a, b]\n", ("a.yaml", 2, 3), "expected a phrase"),
         ("a.yaml", "- go\n  - a: b: c\n", ("a.yaml", 2, 6), "not valid YAML"),
         ("a.yaml", "&a [*a]", ("a.yaml", 1, 5), "no anchor"),

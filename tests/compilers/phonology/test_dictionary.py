@@ -50,6 +50,26 @@ def test_usual_layouts_read_alike(text):
     assert not report.diagnostics
 
 
+@pytest.mark.parametrize("silence", ["", "0.14\t1.0\t1.02"])
+def test_probabilities_are_weights(silence):
+    text = f"to 1.0 {silence} T UW1\nto\t0.25\t{silence}\tT AH0\n"
+    (entry,) = parse_dictionary(text, "my.dict", PHONES, Report())
+    assert [(each.phones, each.weight) for each in entry.pronunciations] == [
+        (("T", "UW"), 1),
+        (("T", "AH"), 0.25),
+    ]
+
+
+def test_noise_entries_are_skipped():
+    entries, report = parse("!SIL SIL\n<unk> 0.9 spn\n[cough] CG\nhm +BREATH+\na EY")
+    assert (entries, report.diagnostics) == ({"a": ["EY"]}, [])
+
+
+def test_one_bad_line_of_many_is_a_warning():
+    entries, report = parse("two T UWW\n" + "a EY\n" * 9)
+    assert (entries, report.errors, len(report.warnings)) == ({"a": ["EY"]}, [], 1)
+
+
 def test_a_word_may_hold_a_comment_sign():
     assert parse("#two T UW\na# EY")[0] == {"#two": ["T UW"], "a#": ["EY"]}
 
