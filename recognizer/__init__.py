@@ -67,7 +67,14 @@ def __getattr__(name: str) -> Any:
     from recognizer.cache import find_room_for_kernels
 
     find_room_for_kernels()
-    return getattr(importlib.import_module(_HOMES[name]), name)
+    try:
+        return getattr(importlib.import_module(_HOMES[name]), name)
+    except ImportError:
+        from recognizer.shadowing import shadowing_error
+
+        if error := shadowing_error():
+            raise error from None
+        raise
 
 
 def __dir__() -> list[str]:

@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-_INTERRUPTED = 130
+_BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 def main() -> None:
@@ -24,3 +24,10 @@ def main() -> None:
         run_app()
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
+    except ImportError:
+        from recognizer.shadowing import shadowing_error
+
+        if (error := shadowing_error()) is None:
+            raise
+        print(error, file=sys.stderr)
+        sys.exit(_BAD_INPUT)

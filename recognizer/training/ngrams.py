@@ -9,7 +9,7 @@ from compilers.diagnostics import Report, SpecError
 from compilers.ngrams.arpa import is_arpa, write_arpa
 from compilers.ngrams.kneser_ney import estimate
 from compilers.ngrams.model import DEFAULT_ORDER, HIGHEST_ORDER, NgramError
-from compilers.ngrams.sentences import TextLine, read_sentences, words_of
+from compilers.ngrams.sentences import TextLine, read_sentences, without_ids, words_of
 from compilers.ngrams.vocabulary import as_phones, in_lower_case
 from compilers.phonology.lexicon import Lexicon
 from corpora.corpus import read_corpus
@@ -58,7 +58,7 @@ def _tokenized(
     program = None if phones is None else open_program(phones)
     lexicon = program and Lexicon(program.phonology, program.tables)
     for path in paths:
-        sentences, report = _sentences(path), Report()
+        sentences, report = _sentences(path, say), Report()
         if not sentences:
             raise CorpusError(f"{path}: has no text to learn from")
         if lexicon:
@@ -70,7 +70,7 @@ def _tokenized(
         yield from (each.words for each in sentences)
 
 
-def _sentences(path: Path) -> list[TextLine]:
+def _sentences(path: Path, say: Callable[[str], None]) -> list[TextLine]:
     """A corpus's sentences are numbered by recording, and a text's by line."""
     suffix = path.suffix.lower()
     if path.is_dir() or suffix in _CORPUS_SUFFIXES or is_audio_name(path):
@@ -81,6 +81,9 @@ def _sentences(path: Path) -> list[TextLine]:
     text = read_text(path)
     if is_arpa(text):
         raise CorpusError(f'{path}: is a model already; use it in a spec: ngram "{path.name}"')
+    text, ids = without_ids(text)
+    if ids:
+        say(f"{path}:{ids.line}: warning: {ids}; {ids.fix}")
     try:
         return read_sentences(text)
     except NgramError as error:

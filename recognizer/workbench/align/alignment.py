@@ -10,7 +10,7 @@ from typing import Any
 from compilers.diagnostics import SpecError
 from compilers.phonology.lexicon import Lexicon
 from corpora.audio import Audio
-from corpora.corpus import read_corpus
+from corpora.corpus import missing_labels, read_corpus
 from corpora.errors import CorpusError
 from corpora.recording import Recording
 from corpora.tiers import format_ctm, format_textgrid
@@ -56,12 +56,12 @@ class Alignment:
         }
         paths = {each.recording.path for _, each in read}
         stems_differ = len({path.stem for path in paths}) == len(paths)
+        ids = [(each.recording.path.stem if stems_differ else stem, each) for stem, each in read]
+        # sclite needs the ids in byte order, and each one's words in order of time.
+        ids.sort(key=lambda pair: ("_".join(pair[0].split()), pair[1].recording.start or 0))
         for tier in ("words", "phones") if read else ():
             files[f"{tier}.ctm"] = "".join(
-                format_ctm(
-                    each.recording.path.stem if stems_differ else stem, tiers(each.words)[tier]
-                )
-                for stem, each in read
+                format_ctm(name, tiers(each.words)[tier]) for name, each in ids
             )
         return [
             write_annotation(Path(folder, name), text, overwrite) for name, text in files.items()
@@ -90,7 +90,7 @@ def align(
         raise ValueError("edit_cost and accent must be finite and above zero")
     pipeline, recordings = pipeline_of(spec), read_corpus(corpus)
     if all(each.text is None and not each.problem for each in recordings):
-        raise CorpusError(f"{corpus}: no recording has a transcript to align")
+        raise missing_labels(corpus, recordings[0], "a transcript to align")
     tolerance = None if force else Tolerance(edit_cost, accent)
     with Workers(jobs, scheduler) as workers:
         task = partial(_align_file, pipeline, tolerance)

@@ -11,6 +11,7 @@ from compilers.grammar.text import match_text
 from compilers.ngrams.programs import has_ngram, has_phone_ngram
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
+from corpora.corpus import missing_labels
 from corpora.errors import CorpusError
 from corpora.recording import Recording
 from corpora.scoring import Hypothesis, Outcome, score
@@ -104,7 +105,7 @@ def evaluate(
     trials = trials_of(corpus, noise, snr, room)
     labels = ((each.recording.text, each.recording.intent, each.recording.slots) for each in trials)
     if all(label is None for some in labels for label in some):
-        raise CorpusError(f"{corpus}: no recording has a transcript, an intent or slots")
+        raise missing_labels(corpus, trials[0].recording, "a transcript, an intent or slots")
     if near_misses and has_ngram(pipeline.program):
         raise SpecError("an n-gram takes any string of its words, so it has no near misses")
     with Workers(jobs, scheduler) as workers:
