@@ -3,6 +3,7 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ class _Table(NamedTuple):
 def in_ipa(phone: str) -> str:
     """A phone's symbol, or its own name if the table has none."""
     return _table().written.get(phone, phone)
+
+
+def is_ipa(symbols: Iterable[str], phones: Container[str]) -> bool:
+    """Whether a pronunciation has slashes, or a symbol beyond ASCII that is none of `phones`."""
+    return any(each not in phones and (each[0] == "/" or not each.isascii()) for each in symbols)
 
 
 def phones_of_ipa(text: str) -> tuple[str, ...]:
