@@ -10,6 +10,7 @@ import numpy as np
 
 from recognizer.features.framing import Signal, map_frames
 from recognizer.features.missing import Estimate
+from recognizer.features.trellis import cheapest_track
 
 _PERIODS = 3  # of the lowest pitch, in a window
 _CANDIDATES = 8
@@ -24,8 +25,6 @@ def fundamental(
     signal: Signal, lowest: float, highest: float, rate: float, step: float
 ) -> np.ndarray:
     """The fundamental frequency of each frame in Hz, or 0 if it is not voiced."""
-    from recognizer.features.trellis import cheapest_track  # numba is slow to import
-
     loudest = np.abs(signal.samples - signal.samples.mean()).max() or 1.0
 
     def candidates(frames: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ from compilers.features.nodes import Domain, Node
 from compilers.features.primitives import edges, frames, slope
 from compilers.features.spans import Span
 from corpora.audio import Audio
-from recognizer.features import analyses, detectors, filters, formants, pitch, spectra
+from recognizer.features import analyses, detectors, filters, spectra
 from recognizer.features.framing import Signal, frame_count, signal_at
 from recognizer.features.missing import Estimate, bridged
 
@@ -18,8 +18,6 @@ _OPERATIONS: dict[str, Callable[..., np.ndarray | Estimate]] = {
     **analyses.OPERATIONS,
     **detectors.OPERATIONS,
     **filters.OPERATIONS,
-    **formants.OPERATIONS,
-    **pitch.OPERATIONS,
     **spectra.OPERATIONS,
 }
 _STATISTICS: dict[str, Callable[..., np.ndarray]] = {
@@ -62,7 +60,7 @@ class Tracks:
             inputs: Iterable[Signal | np.ndarray] = (bridged(self[each]) for each in node.inputs)
         else:
             inputs = map(self._input, node.inputs)
-        values = _OPERATIONS[node.operation](*inputs, **node.settings)
+        values = _operation(node.operation)(*inputs, **node.settings)
         if isinstance(values, Estimate):
             return values.guess if self._guesses else values.with_gaps()
         return values
@@ -84,6 +82,14 @@ class Tracks:
         if not np.isnan(values).any():
             return _statistic(node, values)
         return np.array([_statistic_of_found(node, column) for column in values.T])
+
+
+def _operation(name: str) -> Callable[..., np.ndarray | Estimate]:
+    if name in _OPERATIONS:
+        return _OPERATIONS[name]
+    from recognizer.features import formants, pitch  # only a spec that tracks a voice needs them
+
+    return {**formants.OPERATIONS, **pitch.OPERATIONS}[name]
 
 
 def _statistic(node: Node, values: np.ndarray) -> np.ndarray:
