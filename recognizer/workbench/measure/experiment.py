@@ -140,5 +140,7 @@ def _warn(measured: Sequence[MeasuredRecording], experiment: Experiment) -> None
     without = sum(each.lacks_words for each in measured)
     if without and any(query.needs_words for query in experiment.queries):
         warn(f"TextGrids with no tier of words: {without}; in them, '#' matches only at a pause")
+    if incomplete := sum(None in row.values() for each in measured for row in each.rows):
+        warn(f"occurrences with a value that was not found: {incomplete}; it is left blank")
     if mismatched := sum(each.is_mismatched for each in measured):
         warn(f"transcripts that do not all fit: {mismatched}; those stretches are left out")

@@ -27,6 +27,7 @@ from recognizer.workbench.measure.statistics import (
     distribution,
     held_out_accuracy,
     separation,
+    without_missing,
 )
 
 _SIGNIFICANT = 7  # digits in a CSV cell
@@ -54,8 +55,9 @@ class Findings:
             name: {
                 "unit": unit,
                 "classes": {
-                    label: asdict(distribution(values[:, column]))
+                    label: asdict(distribution(found))
                     for label, values in self._classes.items()
+                    if len(found := without_missing(values[:, column]))
                 },
                 "separation": asdict(self._separations[name]) if compared else None,
             }
@@ -101,17 +103,18 @@ class Findings:
 
     @cached_property
     def _classes(self) -> dict[str, np.ndarray]:
-        """(occurrences, columns) for each, the commonest first."""
-        values: dict[str, list[list[float]]] = {}
+        """(occurrences, columns) for each, the commonest first. A missing value is NaN."""
+        values: dict[str, list[list[float | None]]] = {}
         for row in self.rows:
             values.setdefault(row[self._by], []).append([row[name] for name in self._units])
         order = sorted(values, key=lambda label: (-len(values[label]), label))
-        return {label: np.array(values[label]) for label in order}
+        return {label: np.array(values[label], float) for label in order}
 
     @cached_property
     def _compared(self) -> dict[str, np.ndarray]:
-        """The classes that are large enough, if two are."""
-        large = {label: values for label, values in self._classes.items() if len(values) >= FEWEST}
+        """The classes that have enough occurrences with no value missing, if two have."""
+        whole = {label: without_missing(values) for label, values in self._classes.items()}
+        large = {label: values for label, values in whole.items() if len(values) >= FEWEST}
         return large if len(large) > 1 else {}
 
     @cached_property

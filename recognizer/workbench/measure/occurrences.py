@@ -101,9 +101,10 @@ def _measured(
     times = _times(segments, [span for _, span in found]) - (recording.start or 0)
     values = measurer.on(audio).features(asked, *times)
     columns = measurer.columns(experiment.features)
+    cells = np.where(np.isnan(values), np.array(None), values).tolist()
     rows = [
         _described(recording, segments, span, query, source) | dict(zip(columns, row, strict=False))
-        for (query, span), row in zip(found, values.tolist(), strict=True)
+        for (query, span), row in zip(found, cells, strict=True)
         if not experiment.condition or row[-1]
     ]
     unknown = (each.label for each in segments if not each.phone and each.label != WILDCARD_TEXT)
@@ -112,7 +113,7 @@ def _measured(
         source,
         Counter(label for label in unknown if not is_pause_mark(label)),
         lacks_words=word_tier(tiers) is None,
-        is_mismatched="mismatches" in tiers,
+        is_mismatched=any(name.endswith("mismatches") for name in tiers),
     )
 
 

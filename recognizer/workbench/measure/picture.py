@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from recognizer.workbench.common.pictures import FAINT, INK, MUTED, PALETTE, shown
-from recognizer.workbench.measure.statistics import FEWEST, Separation
+from recognizer.workbench.measure.statistics import FEWEST, Separation, without_missing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -70,9 +70,12 @@ def _best_first(plotted: Plotted) -> list[str]:
 def _distributions(axes: "Axes", plotted: Plotted, name: str) -> None:
     """For each class a density, with its occurrences, median and quartiles below it."""
     column, jitter = list(plotted.units).index(name), np.random.default_rng(0)
-    classes = dict(islice(plotted.classes.items(), _MOST_CLASSES))
-    for row, table in enumerate(classes.values()):
-        values, colour = table[:, column], PALETTE[row % len(PALETTE)]
+    tables = islice(plotted.classes.items(), _MOST_CLASSES)
+    classes = {label: without_missing(table[:, column]) for label, table in tables}
+    for row, values in enumerate(classes.values()):
+        if not len(values):
+            continue
+        colour = PALETTE[row % len(PALETTE)]
         if len(values) >= FEWEST and np.ptp(values):
             grid, density = _density(values)
             axes.fill_between(grid, row, row - 0.55 * density, color=colour, alpha=0.4, lw=0)

@@ -35,6 +35,11 @@ class Separation:
     threshold: float | None  # the best cut, if there are just two classes
 
 
+def without_missing(values: np.ndarray) -> np.ndarray:
+    """The values, or rows of them, that hold no NaN."""
+    return values[~np.isnan(values).reshape(len(values), -1).any(axis=1)]
+
+
 def distribution(values: np.ndarray) -> Distribution:
     """The mean, sample deviation, range and quartiles of at least one value."""
     deviation = float(values.std(ddof=1)) if len(values) > 1 else 0.0
