@@ -124,7 +124,7 @@ def write(settings: dict[str, float]) -> None:
 
 
 def report(halves: list[Scores]) -> None:
-    threshold = tasks.compiled("use english").stages[-1].settings["threshold"]
+    threshold = tasks.compiled("use english").program.first_stage("decide").settings["threshold"]
     accepted = []
     for scores, settings in zip(halves, map(fitted, reversed(halves)), strict=True):
         fit = expit(scores.terms @ [settings[name] for name in Calibration._fields])

@@ -3,6 +3,7 @@
 use "phones.spec"
 use "hesitations.spec"
 use "verification.spec"
+use "boundaries.spec"
 
 table acoustic = "model.table"
 
@@ -34,4 +35,4 @@ stage decision = decide(
   trust = 2.5, phone_misfit = 0.3, speech_lost = 3.47
 )
 
-pipeline endpointing, first_pass, constraints, verify_words, decision
+pipeline endpointing, first_pass, constraints, verify_words, decision, boundary_refinement

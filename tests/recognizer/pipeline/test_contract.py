@@ -138,7 +138,7 @@ def test_reporting_more_alternatives_changes_no_confidence(compiled):
             for node in range(2)
             for word in range(2, 8)
         ]
-        decide = pipeline.stages[-1]
+        [decide] = (each for each in pipeline.stages if each.declaration.kind == "decide")
         words = WordLattice.from_edges(edges, [np.inf, np.inf, 0], "", decide.declaration.at)
         return run_stages([decide], Analysis(None, pipeline.space, words=words)).hypotheses
 

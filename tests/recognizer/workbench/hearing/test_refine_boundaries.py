@@ -56,3 +56,16 @@ def test_a_long_recording_is_cut_between_refined_words(spec, play):
     [aligned] = recognizer.align(spec(REFINED), path).recordings
     assert aligned.fits
     assert [each.end - each.start for each in aligned.words] == pytest.approx([0.4] * 110, abs=0.02)
+
+
+def test_english_refines_alignments_and_not_recognition(say, tmp_path):
+    def are_on_frames(words):
+        return all(round(1000 * each.start) % 10 == 0 for word in words for each in word.phones)
+
+    digits, audio = recognizer.compile("digits"), tmp_path / "a.wav"
+    audio.write_bytes(say("six seven three").read_bytes())
+    audio.with_suffix(".txt").write_text("six seven three")
+    recognized, [aligned] = digits.recognize(audio), recognizer.align(digits, audio).recordings
+    assert len(recognized.words) == len(aligned.words) == 3
+    assert are_on_frames(recognized.words)
+    assert not are_on_frames(aligned.words)
