@@ -107,6 +107,10 @@ class SoundReader(ExpressionReader):
             raise LocatedError(at, message, "for either of two, write: before (vowel | HH)")
         return PronunciationText(phones, weights[0], ContextText(lefts[0], rights[0]))
 
+    def ipa(self, at: Location, token: Token) -> _Names:
+        """`/IPA/`, as one name that keeps its slashes."""
+        return (Name(str(token), at),)
+
     def before(self, _: Location, sounds: _Names) -> ContextText:
         """`before vowel`, which is the context `_ # vowel`."""
         return ContextText(right=(_BOUNDARY, PositionText(sounds)))

@@ -38,6 +38,7 @@ from compilers.phonology.declarations import (
     SuffixSound,
 )
 from compilers.phonology.dictionary import PACKAGED_DICTIONARIES
+from compilers.phonology.ipa import is_ipa, phones_of_ipa
 
 
 class Sounds:
@@ -142,6 +143,17 @@ class Sounds:
             self._report.error(name.at, f"unknown phone '{symbol}'", fix)
         return symbol
 
+    def _pronounced(self, names: tuple[Name, ...]) -> tuple[str, ...]:
+        """The phones of a pronunciation, which may be written in IPA."""
+        symbols, at = [each.name for each in names], names[0].at
+        if is_ipa(symbols, {*self._order, *self._folded}):
+            try:
+                names = tuple(Name(phone, at) for phone in phones_of_ipa(" ".join(symbols)))
+            except ValueError as error:
+                self._report.error(at, str(error), "write the nearest sound, and mix in no phones")
+                return tuple(symbols)
+        return tuple(map(self._phone, names))
+
     def _positions(self, positions: tuple[PositionText, ...]) -> tuple[Position, ...]:
         return tuple(
             Position(self.phones(each.sounds), each.boundary, each.optional) for each in positions
@@ -154,9 +166,7 @@ class Sounds:
         if isinstance(entry := declaration.value, Entry):
             return entry
         variants = (
-            Pronunciation(
-                tuple(map(self._phone, each.phones)), each.weight, self._context(each.context)
-            )
+            Pronunciation(self._pronounced(each.phones), each.weight, self._context(each.context))
             for each in entry.pronunciations
         )
         return Entry(entry.word, tuple(dict.fromkeys(variants)), "lexicon", declaration.at)
@@ -164,7 +174,7 @@ class Sounds:
     def _suffix(self, declaration: Declaration) -> Suffix:
         sounds = tuple(
             SuffixSound(
-                tuple(map(self._phone, each.phones)),
+                self._pronounced(each.phones),
                 self.phones(each.context.left[0].sounds) if each.context.left else (),
             )
             for each in declaration.value.sounds

@@ -53,6 +53,7 @@ TERMINALS = {
     "FUNCTION": "a value",
     "COUNT": "a whole number",
     "WEIGHT": "a /weight/",
+    "IPA": "/IPA/",
     "UNIT": "a unit",
     "COMPARE": "a comparison",
     "EQUALITY": "a comparison",

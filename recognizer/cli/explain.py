@@ -45,6 +45,7 @@ def command(
     ] = None,
     start: Annotated[float | None, typer.Option(help="Draw from this second.")] = None,
     end: Annotated[float | None, typer.Option(help="Draw up to this second.")] = None,
+    ipa: Annotated[bool, typer.Option("--ipa", help="Label the picture's phones in IPA.")] = False,
     format: ReportFormatOption = ReportFormat.TEXT,
 ) -> None:
     """Draw what the recognizer saw in a recording, and say why the expected text lost."""
@@ -55,7 +56,9 @@ def command(
     report = explanation.to_dict()
     if format == ReportFormat.TEXT:
         _print_report(report, describe(explanation.result))
-    path = drawn(path, lambda to: explanation.draw(to, parameters=parameter, start=start, end=end))
+    path = drawn(
+        path, lambda to: explanation.draw(to, parameters=parameter, start=start, end=end, ipa=ipa)
+    )
     if format == ReportFormat.JSON:
         print_json({"audio": audio, "picture": path and str(path)} | report)
     elif path:

@@ -83,10 +83,12 @@ class Explanation:
         parameters: Sequence[str] | None = None,
         start: float | None = None,
         end: float | None = None,
+        ipa: bool = False,
     ) -> None:
         """Write a `.png`, `.svg` or `.pdf`. Raises ImportError without matplotlib.
 
         `parameters` are names or expressions. By default the silence at both ends is left out.
+        With `ipa`, phones are labelled in the International Phonetic Alphabet.
         """
         from recognizer.workbench.explain.layout import layout_of
         from recognizer.workbench.explain.picture import draw_layout
@@ -95,7 +97,7 @@ class Explanation:
         last = duration if end is None else min(end, duration)
         if (start, end) != (None, None) and not 0 <= (start or 0) < last:
             raise SpecError(f"{path}: the start and end hold none of the {duration:.2f} s of audio")
-        layout = layout_of(self._trace, self._verdict, parameters, start, end)
+        layout = layout_of(self._trace, self._verdict, parameters, start, end, ipa)
         heading = self.summary.split("\n")
         write_picture(
             Path(path), lambda figure: draw_layout(figure, layout, heading, self.expected)
