@@ -7,6 +7,8 @@ from collections.abc import Mapping
 _APOSTROPHES = dict.fromkeys(map(ord, "\u2018\u2019\u02bb\u02bc\u2032\u00b4`"), "'")
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _FRACTION_SLASH = "\u2044"
+_ANY_NUMBER = "{n}"
+_NUMBER = re.compile(r"[1-9][0-9]*(?:,[0-9]{3})*(?:\.[0-9]+)?")
 
 
 class SpellingTable:
@@ -51,6 +53,9 @@ class SpellingTable:
             if pattern.fullmatch(text):
                 digits = {ord(a): b for a, b in zip(key, text, strict=True) if a.isupper()}
                 return tuple(r if is_phones(r) else r.translate(digits) for r in self._table[key])
+        if number := _NUMBER.search(text):
+            readings = self._table.get(text.replace(number[0], _ANY_NUMBER, 1), ())
+            return tuple(each.replace(_ANY_NUMBER, number[0]) for each in readings)
         return ()
 
     def ending(self, letters: str, last_phone: str) -> tuple[str, ...]:

@@ -2,9 +2,9 @@
 # digits and single symbols, and the longest stretch that the lexicon or a key below fits is read.
 #
 # Each key has a list of readings: words, or phones between slashes. In a key a capital stands for
-# any digit, and the key with the fewest capitals wins. A number inside a reading is read in turn:
-# without its leading zeros, and in its first way only if its key has capitals. Digits that no key
-# fits are read one by one.
+# any digit, and the key with the fewest capitals wins. If none fits, {n} stands for any number. A
+# number inside a reading is read in turn: without its leading zeros, and in its first way only if
+# its key has capitals. Digits that no key fits are read one by one.
 
 # A run of letters with none of these is spelled out.
 vowel letters: [a, e, i, o, u, "y"]
@@ -139,6 +139,9 @@ A000000: [A million]
 "AB,CDE": [AB thousand CDE]
 "ABC,DEF": [ABC thousand DEF]
 "A,000,000": [A million]
+"AB,000,000": [AB million]
+"ABC,000,000": [ABC million]
+"A,BCD,EFG": [A million BCD thousand EFG]
 
 "0.A": [0 point A, point A]
 "0.AB": [0 point A B, point A B]
@@ -158,6 +161,26 @@ A 1/2: [A and a half]
 AB 1/2: [AB and a half]
 "1/4": [one quarter, a quarter, quarter]
 "3/4": [three quarters]
+# These may be dates too.
+"1/3": [one third, a third, 1 3, 1 slash 3]
+"2/3": [two thirds, 2 3, 2 slash 3]
+"1/5": [one fifth, a fifth, 1 5, 1 slash 5]
+"1/6": [one sixth, a sixth, 1 6, 1 slash 6]
+"1/7": [one seventh, a seventh, 1 7, 1 slash 7]
+"1/8": [one eighth, an eighth, 1 8, 1 slash 8]
+"1/9": [one ninth, a ninth, 1 9, 1 slash 9]
+"1/10": [one tenth, a tenth, 1 10, 1 slash 10]
+"1/16": [one sixteenth, a sixteenth, 1 16, 1 slash 16]
+A/5: [A fifths, A 5, A slash 5]
+A/6: [A sixths, A 6, A slash 6]
+A/7: [A sevenths, A 7, A slash 7]
+A/8: [A eighths, A 8, A slash 8]
+A/9: [A ninths, A 9, A slash 9]
+A/10: [A tenths, A 10, A slash 10, A out of ten]
+"{n} 1/3": ["{n} and a third", "{n} and one third"]
+"{n} 2/3": ["{n} and two thirds"]
+"{n} 1/4": ["{n} and a quarter", "{n} and one quarter"]
+"{n} 3/4": ["{n} and three quarters"]
 -A: [minus A, negative A]
 -AB: [minus AB, negative AB]
 $1: [one dollar, a dollar]
@@ -175,6 +198,28 @@ $AB.CD: [AB CD, AB dollars CD, AB dollars and CD cents]
 £A: [A pounds]
 £AB: [AB pounds]
 £ABC: [ABC pounds]
+"$A,B00": [A thousand B00 dollars, AB hundred dollars]
+"${n}": ["{n} dollars"]
+"${n} thousand": ["{n} thousand dollars"]
+"${n} million": ["{n} million dollars"]
+"${n} billion": ["{n} billion dollars"]
+"${n} trillion": ["{n} trillion dollars"]
+"€A,B00": [A thousand B00 euros, AB hundred euros]
+"€A.BC": [A BC, A euros BC, A euros and BC cents]
+"€AB.CD": [AB CD, AB euros CD, AB euros and CD cents]
+"€{n}": ["{n} euros"]
+"€{n} thousand": ["{n} thousand euros"]
+"€{n} million": ["{n} million euros"]
+"€{n} billion": ["{n} billion euros"]
+"€{n} trillion": ["{n} trillion euros"]
+"£A,B00": [A thousand B00 pounds, AB hundred pounds]
+"£A.BC": [A BC, A pounds BC, A pounds and BC pence]
+"£AB.CD": [AB CD, AB pounds CD, AB pounds and CD pence]
+"£{n}": ["{n} pounds"]
+"£{n} thousand": ["{n} thousand pounds"]
+"£{n} million": ["{n} million pounds"]
+"£{n} billion": ["{n} billion pounds"]
+"£{n} trillion": ["{n} trillion pounds"]
 
 0th: [/Z IH R OW TH/]
 1st: [first]

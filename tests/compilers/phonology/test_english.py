@@ -102,7 +102,7 @@ def test_every_key_of_the_spelling_table_reads_without_guessing(lexicon):
     report = Report()
     for key in lexicon.phonology.spelling:
         if not re.match("[a-z]+ ", key):
-            lexicon.entry(re.sub("[A-Z]", "4", key) + " lamp", AT, report)
+            lexicon.entry(re.sub("[A-Z]|{n}", "4", key) + " lamp", AT, report)
     assert not report.diagnostics
 
 
