@@ -148,6 +148,9 @@ class _Printer:
         if self.folder:
             self.folder.write(name, words, duration)
         elif self.format == ResultFormat.TEXTGRID:
+            # Praat reads no console's code page.
+            if hasattr(sys.stdout, "reconfigure"):
+                sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
             print(textgrid(words, duration), end="", flush=True)
 
     def _error(self, name: str, error: CorpusError) -> None:
