@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from compilers.diagnostics import SpecError, did_you_mean
+from compilers.diagnostics import LIBRARY_PREFIX, SpecError, did_you_mean
 from compilers.program import Program
 from corpora.corpus import missing_labels, read_corpus
 from corpora.errors import CorpusError, CorpusWarning
@@ -29,6 +29,8 @@ from recognizer.workbench.measure.queries import read_query
 
 _GROUPINGS = ("audio", "speaker", *LABEL_COLUMNS)
 _MOST_LISTED = 8
+# The features that `english` declares serve its own stages, but one has always been a column.
+_ENGLISH, _ENGLISH_COLUMN = f"{LIBRARY_PREFIX}english/", "log_duration"
 
 
 def measure(
@@ -102,7 +104,12 @@ def _experiment(
 
 
 def _own_features(program: Program) -> list[str]:
-    names = [each.name for each in program.definitions if each.kind == "feature"]
+    names = [
+        each.name
+        for each in program.definitions
+        if each.kind == "feature"
+        and (each.name == _ENGLISH_COLUMN or not each.at.file.startswith(_ENGLISH))
+    ]
     single = [name for name in names if measurer_of(program).node(name).width == 1]
     return list(dict.fromkeys(["duration", *single]))
 

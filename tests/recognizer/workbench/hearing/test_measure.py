@@ -170,3 +170,13 @@ def test_separation_agrees_with_theory():
 def test_many_useless_features_do_not_look_useful():
     noise = np.random.default_rng(0).normal(size=(2, 50, 60))
     assert held_out_accuracy(list(noise)) < 0.65
+
+
+def test_the_default_columns_leave_out_what_english_measures_for_itself(labelled, tmp_path):
+    (mine := tmp_path / "mine.spec").write_text("use digits\nfeature verifier_mine = duration")
+    (row,) = recognizer.measure(mine, labelled("S IH K S"), "IH").to_dict()["rows"]
+    assert [name for name in row if "duration" in name or "verifier" in name] == [
+        "duration",
+        "log_duration",
+        "verifier_mine",
+    ]
