@@ -1,5 +1,6 @@
 """Finds the sentence of a grammar that typed text stands for, or where the text leaves it."""
 
+import bisect
 import functools
 import heapq
 import itertools
@@ -30,6 +31,7 @@ class TextMatch(Struct, frozen=True):
     meaning: Meaning | None
     expected: tuple[str, ...] = ()  # the words that could have come next, sorted
     could_end: bool = False  # whether the sentence could have ended there
+    respelt: str = ""  # a whole sentence as the grammar spells it, with what any wildcard took
 
     def why_not(self) -> str:
         """The failure in a phrase for the user."""
@@ -47,20 +49,31 @@ class TextMatch(Struct, frozen=True):
         return f"word {self.matched + 1} is '{found}' where the grammar expects {wanted}"
 
 
+class Paraphrase(NamedTuple):
+    """Words of the grammar that the text's `tokens[first:end]` may stand for."""
+
+    first: int
+    end: int
+    words: tuple[int, ...]
+
+
 class _WordMatch(NamedTuple):
     """A word that the text may hold, from some piece up to the piece `end`."""
 
     word: int
     end: int
     edits: int  # from the author's spelling, to tell `Bill` from `bill`, and `C#` from `C`
+    then: tuple[int, ...] = ()  # more words that those pieces stand for
 
 
-_Place = tuple[int, int]  # piece of the text, node
+_Place = tuple[int, int, tuple[int, ...]]  # piece of the text, node, and words that are still due
 _Rank = tuple[int, int, float]  # pieces left to wildcards, edits, cost
 _Backpointers = dict[_Place, tuple[_Place | None, int]]  # the place before, and the word from there
 
 
-def match_text(grammar: Grammar, words: Sequence[str], text: str) -> TextMatch:
+def match_text(
+    grammar: Grammar, words: Sequence[str], text: str, paraphrases: Sequence[Paraphrase] = ()
+) -> TextMatch:
     """Find the sentence of the grammar that `text` stands for, or where it goes astray.
 
     Letter case and punctuation do not matter. Wildcards absorb as little as they can.
@@ -69,14 +82,26 @@ def match_text(grammar: Grammar, words: Sequence[str], text: str) -> TextMatch:
     tokens = [token for token in text.split() if _pieces(token) or _pieces_of(token) in vocabulary]
     token_of = [index for index, token in enumerate(tokens) for _ in _pieces_of(token)]
     matches = _word_matches(tokens, token_of, vocabulary, words)
+    for first, last, said in sorted(paraphrases):
+        start, stop = (bisect.bisect_left(token_of, token) for token in (first, last))
+        edits = len(" ".join(tokens[first:last])) + len(said)  # so that a spelling is preferred
+        matches[start].append(_WordMatch(said[0], stop, edits, said[1:]))
     backpointers = _search(grammar, matches)
-    if (end := (len(token_of), END)) in backpointers:
-        sentence = _sentence(backpointers, end)
-        return TextMatch(tuple(tokens), len(tokens), sentence, interpret(grammar, words, sentence))
+    if (end := (len(token_of), END, ())) in backpointers:
+        sentence, steps = _sentence(backpointers, end), _path(backpointers, end)
+        respelt = " ".join(
+            " ".join(tokens[token_of[start] : token_of[stop - 1] + 1])
+            if it == WILDCARD
+            else words[it]
+            for it, start, stop in steps
+        )
+        meaning = interpret(grammar, words, sentence)
+        return TextMatch(tuple(tokens), len(tokens), sentence, meaning, respelt=respelt)
 
-    furthest = max(piece for piece, _ in backpointers)
-    places = [place for place in backpointers if place[0] == furthest and place[1] != END]
-    following = {word for _, node in places for word in grammar.index.arcs_by_word(node)}
+    reached = [place for place in backpointers if not place[2]]
+    furthest = max(piece for piece, _, _ in reached)
+    places = [place for place in reached if place[0] == furthest and place[1] != END]
+    following = {word for _, node, _ in places for word in grammar.index.arcs_by_word(node)}
     return TextMatch(
         tuple(tokens),
         matched=[*token_of, len(tokens)][furthest],
@@ -136,7 +161,7 @@ def _search(grammar: Grammar, matches: list[list[_WordMatch]]) -> _Backpointers:
     backpointers: _Backpointers = {}
     turn = itertools.count()
     queue: list[tuple[_Rank, int, _Place, _Place | None, int]] = [
-        ((0, 0, 0), 0, (0, 0), None, NONE)
+        ((0, 0, 0), 0, (0, 0, ()), None, NONE)
     ]
     while queue:
         rank, _, place, before, word = heapq.heappop(queue)
@@ -154,23 +179,30 @@ def _search(grammar: Grammar, matches: list[list[_WordMatch]]) -> _Backpointers:
 def _steps(
     grammar: Grammar, matches: list[list[_WordMatch]], place: _Place
 ) -> Iterator[tuple[int, _Place, _Rank]]:
-    piece, node = place
+    piece, node, due = place
     arcs = grammar.index.arcs_by_word(node)
-    options = [_WordMatch(NONE, piece, 0), _WordMatch(END, piece, 0)]
-    if piece < len(matches):
-        options += matches[piece]
-    if WILDCARD in arcs:
+    options = [_WordMatch(NONE, piece, 0, due)]
+    if due:
+        options.append(_WordMatch(due[0], piece, 0, due[1:]))
+    else:
+        options += [_WordMatch(END, piece, 0), *(matches[piece] if piece < len(matches) else ())]
+    if WILDCARD in arcs and not due:
         options += [_WordMatch(WILDCARD, end, 0) for end in range(piece + 1, len(matches) + 1)]
-    for word, end, edits in options:
+    for word, end, edits, then in options:
         absorbed = end - piece if word == WILDCARD else 0
         for _, (_, target, cost, _) in arcs.get(word, ()):
-            yield word, (end, target), (absorbed, edits, cost)
+            yield word, (end, target, then), (absorbed, edits, cost)
 
 
-def _sentence(backpointers: _Backpointers, place: _Place | None) -> tuple[int, ...]:
+def _sentence(backpointers: _Backpointers, place: _Place) -> tuple[int, ...]:
+    return tuple(word for word, _, _ in _path(backpointers, place))
+
+
+def _path(backpointers: _Backpointers, place: _Place) -> list[tuple[int, int, int]]:
+    """Each word on the way to a place, with the pieces where it starts and stops."""
     backwards = []
-    while place is not None:
-        place, word = backpointers[place]
-        if word not in (NONE, END):
-            backwards.append(word)
-    return tuple(reversed(backwards))
+    while (before := backpointers[place][0]) is not None:
+        if (word := backpointers[place][1]) not in (NONE, END):
+            backwards.append((word, before[0], place[0]))
+        place = before
+    return backwards[::-1]

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from compilers.diagnostics import SpecError
-from compilers.grammar.text import match_text
 from compilers.ngrams.programs import has_ngram, has_phone_ngram
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
+from compilers.spoken_text import match_spoken
 from corpora.corpus import missing_labels
 from corpora.errors import CorpusError
 from corpora.recording import Recording
@@ -134,10 +134,16 @@ def attempts_at(
 def judge(
     recording: Recording, result: Result, program: Program, equivalents: Mapping[str, str]
 ) -> Outcome:
+    is_outside = False
+    if recording.text and not has_ngram(program):
+        text = _as_the_grammar_spells(recording.text, program, equivalents)
+        # A recording labelled with a meaning should be understood, however it is worded.
+        is_outside = text is None and not (recording.intent or recording.slots)
+        recording = replace(recording, text=text or recording.text)
     return score(
         _as_labelled_for(program, recording, result.text),
         Hypothesis(result.accepted, result.text, result.intent, result.slots),
-        out_of_grammar=_is_out_of_grammar(recording, program, equivalents),
+        out_of_grammar=is_outside,
         equivalents=equivalents,
     )
 
@@ -166,20 +172,19 @@ def _as_labelled_for(program: Program, recording: Recording, heard: str) -> Reco
     return replace(recording, text=text, intent=None, slots=None)
 
 
-def _is_out_of_grammar(
-    recording: Recording, program: Program, equivalents: Mapping[str, str]
-) -> bool:
-    """A recording labelled with a meaning should be understood, however it is worded."""
-    if not recording.text or recording.intent or recording.slots or has_ngram(program):
-        return False
-    words = comparable_words(recording.text)
+def _as_the_grammar_spells(
+    transcript: str, program: Program, equivalents: Mapping[str, str]
+) -> str | None:
+    """A transcript as a right result would write it, or None if it is outside the grammar."""
+    words = comparable_words(transcript)
     forwards = {normalise(old): normalise(new) for old, new in equivalents.items()}
     backwards = {new: old for old, new in forwards.items()}
-    readings = {" ".join(same.get(word, word) for word in words) for same in (forwards, backwards)}
-    return all(
-        match_text(program.grammar, program.words, text).meaning is None
-        for text in {recording.text, *readings}
-    )
+    readings = [" ".join(same.get(word, word) for word in words) for same in (forwards, backwards)]
+    for text in dict.fromkeys([*readings, transcript]):
+        if (match := match_spoken(program, text)).meaning is not None:
+            is_alike = comparable_words(match.respelt) == comparable_words(text)
+            return transcript if is_alike else match.respelt
+    return None
 
 
 def _summaries(groups: Mapping[str, Sequence[Outcome]]) -> dict[str, dict[str, Any]]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from compilers.constraints import Constraint, ContextConstraint, DurationConstraint
 from compilers.grammar.meaning import WILDCARD_TEXT, spelling
-from compilers.grammar.text import TextMatch, match_text
+from compilers.grammar.text import TextMatch
 from compilers.program import Program
+from compilers.spoken_text import match_spoken
 from corpora.transcripts import normalise
 from recognizer.lattices.words import WordLattice
 from recognizer.pipeline.analysis import NO_SPEECH, POOR_FIT, Analysis
@@ -39,7 +40,7 @@ def diagnose(trace: Trace, text: str) -> Verdict:
     """Find what became of the expected `text` in a run."""
     program, refusal = trace.pipeline.program, trace.analysis.refusal
     marked = re.sub(r"(?<!\S)(\.\.\.|\u2026)(?!\S)", _ANY_SPEECH, text)
-    match = match_text(program.grammar, program.words, marked)
+    match = match_spoken(program, marked)
     if (match.meaning is not None and match.sentence == trace.best) or _was_written(trace, text):
         return Verdict("refused" if refusal else "recognized", trace.reading)
     if match.meaning is None:
