@@ -9,7 +9,8 @@ from typing import Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
-MOST_ERRORS = 100
+MOST_ERRORS = 100  # that differ
+MOST_COPIES = 2_000  # of all errors together
 LIBRARY_PREFIX = "<specs>/"
 _MOST_COPIES_SHOWN = 3
 _EXCERPT_WIDTH = 160
@@ -76,19 +77,21 @@ class LocatedError(Exception):
 class Report:
     """Where every compiler pass records problems before it carries on as best it can.
 
-    It raises SpecError itself once it holds `MOST_ERRORS`.
+    It raises SpecError itself at `MOST_ERRORS`, towards which the copies of an error count once.
     """
 
     sources: dict[str, str] = field(default_factory=dict)  # Location.file -> its text
     diagnostics: list[Diagnostic] = field(default_factory=list)
     error_count: int = field(default=0, init=False)
     _seen: set[Diagnostic] = field(default_factory=set, init=False, repr=False)
+    _faults: set[tuple[str, str]] = field(default_factory=set, init=False, repr=False)
     _lines: dict[str, list[str]] = field(default_factory=dict, init=False, repr=False)
 
     def error(self, at: Location, message: str, fix: str = "") -> None:
         """Record an error. One that repeats an earlier one is dropped."""
         self._add(Diagnostic("error", message, at, fix, *self._excerpt(at)))
-        if self.error_count >= MOST_ERRORS:
+        self._faults.add((at.file, message))
+        if len(self._faults) >= MOST_ERRORS or self.error_count >= MOST_COPIES:
             self.raise_errors()
 
     def warning(self, at: Location, message: str, fix: str = "") -> None:
@@ -118,6 +121,14 @@ class Report:
         if errors := self.errors:
             raise failure(sorted(errors, key=lambda each: each.at))
 
+    def line_at(self, at: Location) -> str:
+        """The line of source that holds a place, or nothing if it is not known."""
+        text = self.sources.get(at.file, "")
+        if text not in self._lines:
+            self._lines[text] = text.split("\n")
+        lines = self._lines[text]
+        return lines[at.line - 1] if 0 < at.line <= len(lines) else ""
+
     def _add(self, diagnostic: Diagnostic) -> None:
         if diagnostic not in self._seen:
             self._seen.add(diagnostic)
@@ -125,11 +136,7 @@ class Report:
             self.error_count += diagnostic.severity == "error"
 
     def _excerpt(self, at: Location) -> tuple[str, int]:
-        text = self.sources.get(at.file, "")
-        if text not in self._lines:
-            self._lines[text] = text.split("\n")
-        lines = self._lines[text]
-        line = lines[at.line - 1] if 0 < at.line <= len(lines) else ""
+        line = self.line_at(at)
         start = max(0, min(at.column - _EXCERPT_WIDTH // 2, len(line) - _EXCERPT_WIDTH))
         return line[start : start + _EXCERPT_WIDTH], start + 1
 
@@ -147,8 +154,9 @@ def failure(errors: Sequence[Diagnostic]) -> SpecError:
         elif each is alike[0]:
             others = more_like_it([other.at for other in alike[1:]])
             shown.append(str(replace(each, message=each.message + others)))
-    stopped = [f"stopped after {MOST_ERRORS} errors"] if len(errors) >= MOST_ERRORS else []
-    return SpecError("\n".join([*shown, *stopped]), errors)
+    if len(copies) >= MOST_ERRORS or len(errors) >= MOST_COPIES:
+        shown.append(f"stopped after {len(errors):,} errors")
+    return SpecError("\n".join(shown), errors)
 
 
 def more_like_it(places: list[Location]) -> str:

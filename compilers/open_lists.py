@@ -36,13 +36,13 @@ def with_lists(program: Program, lists: Mapping[str, Entries]) -> Program:
     language = grammar_language(filled_rules(template), template.numerals, lexicon, report)
     report.raise_errors()
     replaced = {entry_place(name, 1).file for name in lists}
-    warnings = [each for each in program.warnings if each.at.file not in replaced]
+    earlier = program.warnings + program.accepted_warnings
+    warnings = [each for each in earlier if each.at.file not in replaced]
     warnings += sorted(
         (it for it in report.warnings if is_entry_place(it.at)), key=lambda it: it.at
     )
-    return replace(
-        program, **language._asdict(), template=template, warnings=tuple(dict.fromkeys(warnings))
-    )
+    filled = replace(program, **language._asdict(), template=template, accepted_warnings=())
+    return replace(filled, warnings=tuple(dict.fromkeys(warnings))).accepting(program.acceptances)
 
 
 def _no_such_list(name: str, known: Iterable[str]) -> str:

@@ -1,7 +1,11 @@
 """A compiled spec: all that the engine needs, as data."""
 
-from msgspec import Struct
+from collections.abc import Iterable
 
+from msgspec import Struct
+from msgspec.structs import replace
+
+from compilers.acceptances import Acceptance, classified
 from compilers.archive import Table
 from compilers.constraints import Constraint, FeatureConstraint
 from compilers.diagnostics import Diagnostic, Location
@@ -53,6 +57,18 @@ class Program(Struct, frozen=True):
     productions: tuple[Production, ...] = ()  # in the order in which they apply
     template: Template | None = None  # if the grammar has lists for the application to fill
     wake: Wake | None = None
+    acceptances: tuple[Acceptance, ...] = ()
+    accepted_warnings: tuple[Diagnostic, ...] = ()  # which are not among `warnings`
+
+    def accepting(self, acceptances: Iterable[Acceptance]) -> "Program":
+        """The program with these `accept` lines, and the warnings that they cover set aside."""
+        lines, shown, accepted = tuple(acceptances), list[Diagnostic](), list[Diagnostic]()
+        for warning in self.warnings + self.accepted_warnings:
+            is_accepted = any(each.covers(*classified(warning)) for each in lines)
+            (accepted if is_accepted else shown).append(warning)
+        return replace(
+            self, acceptances=lines, warnings=tuple(shown), accepted_warnings=tuple(accepted)
+        )
 
     @property
     def phone_names(self) -> tuple[str, ...]:

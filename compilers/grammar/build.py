@@ -21,7 +21,8 @@ from compilers.grammar.meaning import (
     is_local,
     mark_identity,
 )
-from compilers.grammar.rules import GrammarRule
+from compilers.grammar.recursion import endless_fault, is_endless
+from compilers.grammar.rules import Choice, GrammarRule, Reference, reached
 from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph, reachable
 
 _NO_EXIT_FIX = (
@@ -78,12 +79,27 @@ def _expand(checked: CheckedRules, report: Report) -> Expansion | None:
     kept = np.flatnonzero(is_live[source] & is_live[target]).tolist()
     expansion.arcs = [expansion.arcs[index] for index in kept]
     if not (expansion.waiting or any(isinstance(arc.label, str) for arc in expansion.arcs)):
-        report.error(public[0].at, "the grammar matches nothing that can be said", _NO_EXIT_FIX)
+        fault = public[0].at, "the grammar matches nothing that can be said", _NO_EXIT_FIX
+        report.error(*(_why_empty(public[0], checked, report) or fault))
         return None
     for rule, entry in zip(public, entries, strict=True):
         if not is_live[entry] and rule.intent not in expansion.waiting:
-            report.warning(rule.at, f"the rule '{rule.name}' matches nothing", _NO_EXIT_FIX)
+            fault = rule.at, f"the rule '{rule.name}' matches nothing", _NO_EXIT_FIX
+            report.warning(*(_why_empty(rule, checked, report) or fault))
     return expansion
+
+
+def _why_empty(
+    rule: GrammarRule, checked: CheckedRules, report: Report
+) -> tuple[Location, str, str] | None:
+    """The place, cause and fix, if the rule or one that it uses is endless or has an empty list."""
+    inside = reached(rule.pattern, checked.rules)
+    used = (checked.rules[part.rule] for part in inside if isinstance(part, Reference))
+    if endless := next(filter(is_endless, {it.name: it for it in (rule, *used)}.values()), None):
+        return endless.at, *endless_fault(endless, checked.rules, report)
+    # A list that gave no phrases has been warned of, in words that name its file.
+    empty = {part.at for part in inside if isinstance(part, Choice) and not part.options}
+    return next(((it.at, it.message, it.fix) for it in report.warnings if it.at in empty), None)
 
 
 def _ends_of(arcs: Sequence[LabelledArc]) -> tuple[np.ndarray, np.ndarray]:

@@ -9,15 +9,20 @@ import networkx as nx
 
 from compilers.diagnostics import Report, did_you_mean
 from compilers.grammar import rules as syntax
+from compilers.grammar.compared_texts import warn_of_impossible_texts
 from compilers.grammar.formula_checks import Filling, Yields, check_formula
 from compilers.grammar.formulas import validate_formula
+from compilers.grammar.left_recursion import without_left_recursion
+from compilers.grammar.lost_meanings import warn_of_lost_meanings
 from compilers.grammar.numerals import Numerals
 from compilers.grammar.ranges import Ranges
+from compilers.grammar.recursion import endless_fault, is_endless, warn_of_bare_self_references
 from compilers.grammar.rules import GrammarRule, Pattern
 
 MOST_ARCS = 1_000_000
 DEEPEST_NESTING = 200
 SIZE_FIX = "lower a repeat count, or use * or + in its place; use large lists in fewer places"
+READY_MADE_VALUES = ("duration", "time", "date", "money", "digit_string", "spelled", "yes_no")
 
 
 @dataclass
@@ -44,10 +49,11 @@ def check_rules(
     rules: Sequence[GrammarRule], numerals: Mapping[str, Any] | None, report: Report
 ) -> CheckedRules | None:
     """The rules, once they are known to compile. None after reporting every fault in them."""
-    own = Report()
+    own = Report(report.sources)
     checked = _check({rule.name: rule for rule in rules}, numerals, own)
-    for error in own.errors:
-        report.error(error.at, error.message, error.fix)
+    for each in own.diagnostics:
+        add = report.error if each.severity == "error" else report.warning
+        add(each.at, each.message, each.fix)
     return None if own.errors else checked
 
 
@@ -69,19 +75,42 @@ def _check(
         use for name in rules if name in used or not rules[name].private for use in uses[name]
     ]
     numbers = [use.pattern for use in in_force if isinstance(use.pattern, syntax.Number)]
+    if not report.errors and (rewritten := _left_recursion_removed(rules, uses, calls)):
+        rules = rules | rewritten
+        uses |= {name: list(_uses(rule.pattern)) for name, rule in rewritten.items()}
+        for use in (use for name in rewritten for use in uses[name]):
+            _check_use(use, rules, report)
+        calls = _call_graph(uses)
     groups = nx.condensation(calls)
     checked = CheckedRules(
         rules,
         used,
         _check_numbers(numbers, table, report),
-        _check_recursion(uses, groups.graph["mapping"], report),
+        _check_recursion(rules, uses, groups.graph["mapping"], report),
     )
     if not report.errors:
         callees_first = reversed(list(nx.topological_sort(groups)))
         order = [sorted(groups.nodes[group]["members"]) for group in callees_first]
         _check_formulas(checked, uses, calls, order, report)
-        _Sizes(checked).check([name for group in order for name in group if name in used], report)
+        names = [name for group in order for name in group if name in used]
+        _Sizes(checked).check(names, report)
+        parts = {name for name in names if calls.in_degree(name)}
+        warn_of_lost_meanings([rules[name] for name in names], parts, report)
+        for name in names:
+            warn_of_bare_self_references(rules[name], report)
     return checked
+
+
+def _left_recursion_removed(
+    rules: dict[str, GrammarRule], uses: dict[str, list[_Use]], calls: nx.DiGraph
+) -> dict[str, GrammarRule]:
+    """New forms of the rules that call one another before their ends."""
+    rewritten: dict[str, GrammarRule] = {}
+    for group in nx.strongly_connected_components(calls):
+        early = (use.pattern for name in group for use in uses[name] if not use.is_last)
+        if any(isinstance(each, syntax.Reference) and each.rule in group for each in early):
+            rewritten |= without_left_recursion(sorted(group), rules)
+    return rewritten
 
 
 def _called_from(calls: nx.DiGraph, names: list[str]) -> set[str]:
@@ -109,6 +138,7 @@ def _check_formulas(
         checked.slots[id(pattern)] = slots = yields.of(pattern.item).slots
         with report.catching():
             check_formula(pattern, slots)
+            warn_of_impossible_texts(pattern, checked.rules, report)
 
 
 def _uses(pattern: Pattern) -> Iterator[_Use]:
@@ -159,8 +189,7 @@ def _check_use(use: _Use, rules: dict[str, GrammarRule], report: Report) -> None
         report.error(use.enclosing[0].at, message, "move an inner part to a rule of its own")
     match use.pattern:
         case syntax.Reference(name, at) if name not in rules:
-            fix = did_you_mean(name, rules, "define it, or import the file that does")
-            report.error(at, f"the rule '{name}' is not defined", fix)
+            report.error(at, f"the rule '{name}' is not defined", _fix_for_undefined(name, rules))
         case syntax.Repeat(_, least, most, at) if least < 0 or (most is not None and most < least):
             report.error(at, f"nothing repeats from {least} to {most} times", "put the least first")
         case syntax.Choice(_, weights, at) if weights:
@@ -171,6 +200,18 @@ def _check_use(use: _Use, rules: dict[str, GrammarRule], report: Report) -> None
                 validate_formula(formula)
             except ValueError as error:
                 report.error(at, str(error))
+
+
+def _fix_for_undefined(name: str, rules: dict[str, GrammarRule]) -> str:
+    if name in ("number", "ordinal"):
+        return f"give its range: <{name} 1..100>"
+    if name in READY_MADE_VALUES and not any(each.casefold() == name for each in rules):
+        return "for the ready-made one, add: use english/values"
+    # An intent is seldom what was meant, unless only the letter case differs.
+    known = [
+        it for it, rule in rules.items() if not rule.intent or it.casefold() == name.casefold()
+    ]
+    return did_you_mean(name, known, "define it, or import the file that does")
 
 
 def _check_numbers(
@@ -196,7 +237,10 @@ def _check_numbers(
 
 
 def _check_recursion(
-    uses: dict[str, list[_Use]], group: dict[str, int], report: Report
+    rules: dict[str, GrammarRule],
+    uses: dict[str, list[_Use]],
+    group: dict[str, int],
+    report: Report,
 ) -> set[int]:
     around_recursion: set[int] = set()
     for name, each in uses.items():
@@ -204,14 +248,20 @@ def _check_recursion(
             if isinstance(pattern, syntax.Reference) and group.get(pattern.rule) == group[name]:
                 around_recursion.update(map(id, enclosing))
                 if not is_last:
-                    through = "" if pattern.rule == name else f" through '{pattern.rule}'"
-                    report.error(
-                        pattern.at,
-                        f"the rule '{name}' refers to itself{through} before its end, but a finite "
-                        "graph is built only from right recursion",
-                        "make the reference the last item of the rule, or repeat with + or *",
-                    )
+                    report.error(pattern.at, *_recursion_fault(name, pattern.rule, rules, report))
     return around_recursion
+
+
+def _recursion_fault(
+    name: str, callee: str, rules: dict[str, GrammarRule], report: Report
+) -> tuple[str, str]:
+    if is_endless(rules[name]):
+        return endless_fault(rules[name], rules, report)
+    through = "" if callee == name else f" through '{callee}'"
+    return (
+        f"the rule '{name}' refers to itself{through} where a finite graph cannot follow it",
+        "refer to it only last, or only first and outside any slot; or repeat with + or *",
+    )
 
 
 class _Sizes:

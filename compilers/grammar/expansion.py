@@ -60,7 +60,7 @@ class Expansion:
         self.arcs: list[LabelledArc] = []
         self.intent_of: list[str | None] = [None]  # for each node
         self.ends: dict[str | None, int] = {}  # for each intent
-        self.waiting: set[str | None] = set()  # the intents that hold a list with no entries yet
+        self.waiting: set[str | None] = set()  # intents with an open list, which may be empty
         self.first_use: dict[str, Location] = {}
         self._checked, self._conditions = checked, conditions
         self._intent: str | None = None
@@ -117,10 +117,10 @@ class Expansion:
                 self._note_use(RESERVED_WORDS[WILDCARD], at)
                 self._arc(source, target, RESERVED_WORDS[WILDCARD], cost)
                 self._arc(source, target, None, cost)
-            case syntax.OpenList(_, None):
+            case syntax.OpenList(_, entries):
                 self.waiting.add(self._intent)
-            case syntax.OpenList(_, entries) if entries:
-                self._write(entries, source, target, scope, cost)
+                if entries:
+                    self._write(entries, source, target, scope, cost)
             case syntax.Slot(item, written) if (
                 name := local_name(written, scope.depth)
             ) not in scope.open_slots:

@@ -110,7 +110,8 @@ def _one_after_another(parts: Sequence[Yield]) -> Yield:
 
 
 def _any_of(options: Sequence[Yield]) -> Yield:
-    possible = [each for each in options if each.phrases]
+    # A formula may name the slots of an option that matches nothing, such as an empty list.
+    possible = [each for each in options if each.phrases] or options
     if not possible:
         return _NOTHING
 
@@ -118,7 +119,8 @@ def _any_of(options: Sequence[Yield]) -> Yield:
         least, most = min(it.least for it in fillings), max(it.most for it in fillings)
         return Filling(_all_kinds(fillings), least, most)
 
-    slots = {name: either(fillings) for name, fillings in _by_slot(possible).items()}
+    slots = {name: Filling() for each in options for name in each.slots}
+    slots |= {name: either(fillings) for name, fillings in _by_slot(possible).items()}
     phrases = frozenset().union(*(each.phrases for each in possible))
     return Yield(slots, either([each.values for each in possible]), phrases)
 

@@ -221,6 +221,17 @@ def word_slots(parse: Iterable[Mark | str]) -> tuple[str | None, ...]:
     return tuple(slots)
 
 
+def largest_rule_place(grammar: Grammar) -> Location | None:
+    """Where the public rule with the most arcs is written. Each rule's nodes follow its first."""
+    graph = grammar.graph
+    count = graph.first_arc[1]
+    leaving = zip(graph.target[:count].tolist(), graph.mark[:count].tolist(), strict=True)
+    marks = ((node, grammar.marks[mark]) for node, mark in leaving if mark != NONE)
+    starts = sorted((node, mark.at) for node, mark in marks if isinstance(mark, Start))
+    sizes = np.diff(graph.first_arc[[*(node for node, _ in starts), -1]])
+    return starts[int(sizes.argmax())][1] if starts else None
+
+
 def validate_grammar(grammar: Grammar, word_count: int) -> None:
     """Raise ValueError unless the formulas and arrays of a loaded grammar are safe to use."""
     for mark in grammar.marks:

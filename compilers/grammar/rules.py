@@ -1,6 +1,6 @@
 """Grammar rules as every source language delivers them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from compilers.diagnostics import Location
@@ -165,6 +165,16 @@ def walk(pattern: Pattern) -> Iterator[Pattern]:
         yield (pattern := waiting.pop())
         if not isinstance(pattern, Word):
             waiting += reversed(parts(pattern))
+
+
+def reached(pattern: Pattern, rules: Mapping[str, GrammarRule]) -> list[Pattern]:
+    """All that is inside a pattern, or inside the rules that it uses."""
+    found, seen = list(walk(pattern)), set()
+    for part in found:
+        if isinstance(part, Reference) and part.rule in rules and part.rule not in seen:
+            seen.add(part.rule)
+            found += walk(rules[part.rule].pattern)
+    return found
 
 
 def references(pattern: Pattern) -> set[str]:

@@ -33,6 +33,7 @@ Kind = Literal[
     "ngram",  # NgramSource
     "wake",  # tuple[Phrase, ...]
     "expect",  # Expectation; named by its text
+    "accept",  # Acceptance; named by its kind and subjects
     "parameter",  # Definition
     "feature",  # Definition
     "table",  # TableFile

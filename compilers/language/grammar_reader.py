@@ -11,7 +11,13 @@ from compilers.grammar.meaning import Meaning
 from compilers.grammar.rules import Pattern, SlotValue
 from compilers.language import literals
 from compilers.language.declarations import Declaration
+from compilers.language.foreign_words import (
+    warn_of_bare_formula,
+    warn_of_foreign_value,
+    warn_of_foreign_word,
+)
 from compilers.language.formula_reader import FormulaReader, PlacedFormula
+from compilers.language.line_breaks import warn_of_run_on_lines
 from compilers.language.parsing import Fragment
 from compilers.language.pattern_reader import Option, PatternReader
 from compilers.language.sources import Sources
@@ -38,6 +44,7 @@ class GrammarReader(PatternReader, FormulaReader):
         self, _: Location, role: str | None, name: Token, pattern: Pattern
     ) -> Declaration:
         """`name = pattern`, perhaps after `intent`, `public` or `private`."""
+        warn_of_run_on_lines(self.fragment, self.sources.report)
         intent = str(name) if role == "intent" else None
         public, private = role in ("intent", "public"), role == "private"
         rule = rules.GrammarRule(str(name), pattern, public, intent, self.at(name), private)
@@ -61,10 +68,15 @@ class GrammarReader(PatternReader, FormulaReader):
             pattern = rules.Computed(pattern, *value)
         elif value is not None:
             pattern = rules.Output(pattern, value, at)
-            if any(isinstance(it, rules.Slot) and it.name == value for it in rules.walk(item)):
-                message = f"this value is the word '{value}', and not what that slot holds"
-                self.sources.report.warning(at, message, f"for the slot, write: => ({value})")
+            slots = {it.name for it in rules.walk(item) if isinstance(it, rules.Slot)}
+            warn_of_bare_formula(str(value), slots, at, self.sources.report)
         return pattern, None if weight is None else literals.read_weight(weight[1:-1], at)
+
+    def word(self, at: Location, spelling: Token) -> Pattern:
+        """A bare word."""
+        text, start = self.fragment.text, spelling.start_pos or 0
+        warn_of_foreign_word(str(spelling), text, start, self.at(spelling), self.sources.report)
+        return super().word(at, spelling)
 
     def wildcard(self, at: Location) -> Pattern:
         """`...`, which matches any speech."""
@@ -125,11 +137,12 @@ class GrammarReader(PatternReader, FormulaReader):
         """`a:name`."""
         return rules.Slot(item, str(name), self.at(name))
 
-    def value(self, _: Location, token: Token) -> SlotValue:
+    def value(self, at: Location, token: Token) -> SlotValue:
         """An output value: quoted text, or a bare number, truth value or word."""
-        return (
-            literals.unquote(token) if token.type == "STRING" else literals.bare_value(str(token))
-        )
+        if token.type == "STRING":
+            return literals.unquote(token)
+        warn_of_foreign_value(str(token), at, self.sources.report)
+        return literals.bare_value(str(token))
 
     def expect(self, at: Location, quoted: Token, outcome: Meaning | str | None) -> Declaration:
         """`expect "text"`, with any outcome."""

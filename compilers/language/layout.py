@@ -13,7 +13,9 @@ _QUOTED_OR_COMMENT = re.compile(
 )
 _MARK = re.compile(r"[;(){}\[\]]|\s+")
 _BLOCK = re.compile(rf"({'|'.join(usage.BLOCK_ENTRIES)})\s*\{{")
-_STATEMENT = re.compile(rf"({'|'.join(usage.STATEMENTS)})[ \t]+[\w\"{{]")
+# Specs from before these keywords may have them as names, at the start of a continued line.
+_AS_A_NAME = r"(?:accept|hesitation|wake)[ \t]+(?:and|or|except)\b"
+_STATEMENT = re.compile(rf"(?!{_AS_A_NAME})({'|'.join(usage.STATEMENTS)})[ \t]+[\w\"{{]")
 _ENTRY = re.compile(r"(?:\w+[ \t]+)?[^\s=|()\[\]{]+[ \t]*(?<!\s[<>!])=(?![>=])")
 _NEVER_IN_A_BLOCK = re.compile(rf'{_BLOCK.pattern}|expect[ \t]+"')
 _JOINS_FORWARD = ("|", "=", ",", "=>", "->")

@@ -6,7 +6,7 @@ Files are cut into statements first, so a syntax error costs only the statement 
 import bisect
 import functools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from compilers.language import limits
 
 _FOUND = re.compile(r"\w[\w']{0,30}|\S")
 _MOST_LISTED = 6
+_NO_LEVEL = ("option", "sequence", "maybe")  # a pair of brackets is one level: its `choice`
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ class Syntax:
     starts: tuple[str, ...]
     terminal_names: Mapping[str, str]  # what an error calls each terminal that is not plain text
     slips: Mapping[str, str]  # an unexpected character -> the likely fix
+    # The error for a known mistake, given the text, the start rule and where the parse failed.
+    explain_slip: Callable[[Fragment, str, int], LocatedError | None] = lambda *_: None
 
     @functools.cached_property
     def _lark(self) -> Lark:
@@ -96,15 +99,19 @@ class Syntax:
         try:
             tree = self._lark.parse(fragment.text, start)
         except UnexpectedInput as error:
-            raise self._explain(error, fragment, usage) from None
+            raise self._explain(error, fragment, start, usage) from None
         if _is_too_deep(tree):
             message = f"this statement nests more than {limits.NESTING} deep"
             raise LocatedError(fragment.start, message, "give some of its parts names")
         return tree
 
-    def _explain(self, error: UnexpectedInput, fragment: Fragment, usage: str) -> LocatedError:
+    def _explain(
+        self, error: UnexpectedInput, fragment: Fragment, start: str, usage: str
+    ) -> LocatedError:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         offset = len(fragment.text) if ended else error.pos_in_stream or 0
+        if slip := self.explain_slip(fragment, start, offset):
+            return slip
         accepted = error.interactive_parser.accepts()
         found = _FOUND.match(fragment.text, offset)
         if not found and (bracket := _unclosed_bracket(fragment.text)):
@@ -139,12 +146,16 @@ def _whole_keywords(terminal: TerminalDef) -> None:
 
 
 def _is_too_deep(tree: Tree[Token]) -> bool:
-    level = [tree]
-    for _ in range(limits.NESTING):
-        level = [child for node in level for child in node.children if isinstance(child, Tree)]
-        if not level:
-            return False
-    return True
+    """Neither the statement itself nor its leaves count, nor the choice that is a whole rule."""
+    waiting = [(tree, -2)]
+    while waiting:
+        node, depth = waiting.pop()
+        inside = [child for child in node.children if isinstance(child, Tree)]
+        depth += bool(inside) and node.data not in _NO_LEVEL
+        if depth > limits.NESTING:
+            return True
+        waiting += [(child, depth) for child in inside]
+    return False
 
 
 def _unclosed_bracket(text: str) -> re.Match[str] | None:

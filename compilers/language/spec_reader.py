@@ -6,6 +6,7 @@ from typing import get_args
 
 from lark import Token
 
+from compilers.acceptances import Acceptance, WarningKind
 from compilers.diagnostics import LocatedError, Location, did_you_mean
 from compilers.expressions import Argument, Definition, Expression, Name
 from compilers.language import literals, usage
@@ -28,6 +29,7 @@ from compilers.language.spec_syntax import SPEC
 from compilers.wake import Phrase
 
 _BLOCK_STARTS = {"grammar": "grammar_rule", "lexicon": "lexicon_entry"}
+_WARNING_KINDS: dict[str, WarningKind] = {kind: kind for kind in get_args(WarningKind)}
 _KINDS: dict[str, Kind] = {kind: kind for kind in get_args(Kind)} | {
     "allophone": "phone",
     "intent": "grammar",
@@ -76,7 +78,7 @@ def _names_declared(piece: Piece) -> list[Declaration]:
         return [Declaration("phone", name, None, at) for name in re.findall(r"\w+", head)[1:]]
     if words[0] in ("pause", "wildcard", "ngram", "wake"):
         return [Declaration(_KINDS[words[0]], "", None, at)]
-    if words[0] in _KINDS and len(words) > 1:
+    if words[0] in _KINDS and words[0] != "accept" and len(words) > 1:
         return [Declaration(_KINDS[words[0]], words[1], None, at)]
     return []
 
@@ -126,6 +128,20 @@ class _SpecReader(NgramReader, SoundReader):
         if not (words := tuple(" ".join(texts).split())):
             raise LocatedError(at, "this wake phrase has no words", usage.STATEMENTS["wake"])
         return words
+
+    def accept(self, at: Location, name: Token, *groups: Phrase | None) -> list[Declaration]:
+        if name not in _WARNING_KINDS:
+            fix = did_you_mean(name, _WARNING_KINDS, f"use one of: {' '.join(_WARNING_KINDS)}")
+            raise LocatedError(self.at(name), f"no kind of warning is called '{name}'", fix)
+        kind, is_inherited = _WARNING_KINDS[name], at.is_shipped and at.file != self.sources.root
+        accepted = (Acceptance(kind, subjects or (), at, is_inherited) for subjects in groups)
+        return [Declaration("accept", " ".join([kind, *it.subjects]), it, at) for it in accepted]
+
+    def subjects(self, at: Location, *parts: Token) -> Phrase:
+        texts = (literals.unquote(each) if each.type == "STRING" else each for each in parts)
+        if not all(subjects := tuple(" ".join(text.split()) for text in texts)):
+            raise LocatedError(at, "these quotes hold nothing", usage.STATEMENTS["accept"])
+        return subjects
 
     def definition(
         self, _: Location, kind: Token, name: Name, _equals: Token, expression: Expression

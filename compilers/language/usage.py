@@ -23,6 +23,7 @@ STATEMENTS = {
     "ngram": 'ngram "sentences.txt" order 2 weight 1.5, or ngram phones "model.arpa"',
     "wake": "wake hey computer | okay house",
     "expect": 'expect "lights on" -> lights(state = on)',
+    "accept": 'accept confusable sixteen sixty | "oh eight" eight',
     "parameter": "parameter low = energy(125..750 Hz)",
     "feature": "feature loudness = mean(low, middle 50%)",
     "production": "production hiss = noisy and not voiced -> fricative where duration > 20 ms",
@@ -75,8 +76,13 @@ SLIPS = {
 # What an entry of a grammar seems to be trying, and how that is written.
 _ATTEMPTS = {
     r"=>\s*[\w.]+\s*[-+*/%]\s": "put a formula in brackets: => (minutes * 60)",
-    r"\{\s*where\b": "a condition ends its alternative: <day>:a to <day>:b {where a != b}",
+    r"\{\s*where\b[^}]*\}\s*[\w<(\[]": (
+        "a condition ends its alternative: <day>:a to <day>:b {where a != b}"
+    ),
+    r"\{\s*where\b": "a condition has == != < <= > >= and or not: {where a == 1 or a > 4}",
+    r"<\s*(?!(?:number|ordinal|list)\b)\w+\s+-?\d": "only <number> and <ordinal> take a range",
     r"\{\s*\w+\s*=\s*\(": "only a constant goes in braces; compute with (... => (formula)):slot",
+    r"^[^{<\"]*\w,\s": "leave punctuation out, and put | between alternatives",
 }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from compilers.bad_entries import BadEntries
 from compilers.diagnostics import LocatedError, Location, Report, more_like_it
-from compilers.grammar.rules import Output, Pattern
+from compilers.grammar.rules import Choice, Output, Pattern
 from compilers.language import csv_files, literals, yaml_files
 from compilers.language.list_entries import (
     HEADINGS,
@@ -25,6 +25,7 @@ _JSON = re.compile(r'\s*(\[\s*[{"]|\{\s*")')
 _COMMENT = re.compile(r"//|#( |$)|```")
 _BULLET = re.compile(r"[-*\u2022]\s+(?=\S)")
 _SEPARATOR = re.compile(r"[;|]|,(?=\S)")
+_TOTAL = re.compile(r"(grand |sub[ -]?)?totals?:?|sum:?", re.IGNORECASE)
 
 
 def read_word_list(
@@ -41,7 +42,9 @@ def read_word_list(
             _warn_of_gaps(listed, report)
             return literals.choice(_options(listed), at)
         if report.error_count == errors_before:
-            report.error(at, f"the list '{file}' is empty", "add a phrase to it")
+            message = f"the list '{file}' is empty, so no sentence that needs it can be said"
+            report.warning(at, message, "add a phrase to it")
+            return Choice((), None, at)
     return None
 
 
@@ -100,6 +103,7 @@ def _from_table(
         first = Location(file, table.rows[0].line)
         report.warning(first, columns.no_header(), fix + how_to_name(top.cells, file))
     _warn_if_unsplit(table, file, report)
+    _warn_of_totals(table, columns.index_of["phrase"], file, report)
 
     rows, bad = [], BadEntries(report)
     for row in table.rows:
@@ -132,6 +136,19 @@ def _warn_if_unsplit(table: Table, file: str, report: Report) -> None:
         if 2 * len(split) > len(table.rows):
             message = "the header has one column, so this whole row is read as a phrase"
             report.warning(Location(file, split[0].line), message, "give each column a heading")
+
+
+def _warn_of_totals(table: Table, phrase_column: int, file: str, report: Report) -> None:
+    """A spreadsheet's last row may add up the others. Elsewhere, `total` is likely a real word."""
+    last = table.rows[-1]
+    label = next((cell for cell in last.cells if cell), "")
+    has_phrase = any(last.cells[phrase_column : phrase_column + 1])
+    if has_phrase and len(table.rows) > 1 and _TOTAL.fullmatch(label):
+        message = (
+            f"the last row, '{label}', looks like a spreadsheet's sum, but is read as a phrase"
+        )
+        fix = "delete the row; if it is meant to be said, move it up"
+        report.warning(Location(file, last.line), message, fix)
 
 
 def _warn_of_gaps(listed: list[ListEntry], report: Report) -> None:

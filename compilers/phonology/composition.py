@@ -82,6 +82,11 @@ def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Compo
     return _written_out(steps, graph, numbered.moves, final_cost, most_arcs)
 
 
+def steps_needed(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> int:
+    """What composing counts against `most_arcs`: its arcs, with those that lead to dead ends."""
+    return len(_explore(graph, _NumberedMoves(transducer.start), most_arcs).steps)
+
+
 def _explore(graph: SymbolGraph, numbered: _NumberedMoves, most_arcs: int) -> _Product:
     """Breadth first. A long list makes millions of steps, so none is kept as an object."""
     first_arc, targets, symbols = graph.first_arc.data, graph.target.data, graph.symbol.data

@@ -16,15 +16,15 @@ import numpy as np
 
 from compilers.diagnostics import Location, Report
 from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD, PhoneGraph, WordGraph, pack_graph
-from compilers.phonology.composition import Composed, compose
+from compilers.phonology.composition import Composed, compose, steps_needed
 from compilers.phonology.conditions import Conditions, warn_of_gaps
 from compilers.phonology.declarations import Entry, Phonology, Rule
 from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.packing import packed, phone_arcs
 from compilers.phonology.patterns import Alphabet, TooComplexError
 from compilers.phonology.rules import compile_rules
-from compilers.phonology.transducers import chain
-from compilers.phonology.word_trees import spell_out, word_forms
+from compilers.phonology.transducers import Transducer, chain
+from compilers.phonology.word_trees import SymbolGraph, spell_out, word_forms
 
 MOST_ARCS = 4_000_000
 
@@ -36,15 +36,17 @@ def build_phone_graph(
     report: Report,
     *,
     hesitations: bool = False,
+    at: Location | None = None,
 ) -> PhoneGraph:
     """The decoding graph: an acceptor's words as phones, after the rules.
 
     `entries[i]` pronounces word `i + len(RESERVED_WORDS)`. After an error, do not use the graph.
 
     The acceptor has no marks. It may have cycles, but none made only of epsilon arcs. With
-    `hesitations`, any pause may begin with one of the phonology's.
+    `hesitations`, any pause may begin with one of the phonology's. A graph that is too large is
+    reported `at` its rule, if that is given.
     """
-    composed = _pronounce(acceptor, entries, phonology, report)
+    composed = _pronounce(acceptor, entries, phonology, report, at)
     if composed is None:
         return pack_graph(PhoneGraph, [], [np.inf])
     arcs, final_cost = phone_arcs(composed, phonology, hesitations), composed.final_cost
@@ -83,14 +85,29 @@ def apply_rules(
 
     Raises TooComplexError if the graph would pass MOST_ARCS.
     """
+    return compose(*_trees_and_rules(acceptor, entries, phonology, report), MOST_ARCS)
+
+
+def arcs_needed(acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology) -> int:
+    """How much of MOST_ARCS a graph takes. Raises TooComplexError if it takes more."""
+    return steps_needed(*_trees_and_rules(acceptor, entries, phonology, Report()), MOST_ARCS)
+
+
+def _trees_and_rules(
+    acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
+) -> tuple[SymbolGraph, Transducer]:
     conditions = Conditions(entries, Alphabet(phonology.phones, phonology.pause))
     forms = word_forms(entries, conditions)
     trees = spell_out(acceptor, forms, phonology.pause is not None, MOST_ARCS)
-    return compose(trees, chain([conditions, compile_rules(phonology, report)]), MOST_ARCS)
+    return trees, chain([conditions, compile_rules(phonology, report)])
 
 
 def _pronounce(
-    acceptor: WordGraph, entries: Sequence[Entry], phonology: Phonology, report: Report
+    acceptor: WordGraph,
+    entries: Sequence[Entry],
+    phonology: Phonology,
+    report: Report,
+    at: Location | None = None,
 ) -> Composed | None:
     """None after an error."""
     alphabet = Alphabet(phonology.phones, phonology.pause)
@@ -105,7 +122,7 @@ def _pronounce(
         composed = apply_rules(acceptor, entries, phonology, report)
     except TooComplexError:
         report.error(
-            _commonest_word_place(acceptor, entries, phonology),
+            at or _commonest_word_place(acceptor, entries, phonology),
             f"the graph of pronunciations is too large (the limit is {MOST_ARCS:,} arcs)",
             "use long lists in fewer places, or have fewer rules that feed one another",
         )

@@ -7,6 +7,8 @@ grammar {
   digits = <digit>+
 }
 
+accept confusable eight "oh eight"
+
 expect "seven"
 expect "five five five oh one nine zero"
 expect "twenty one" -> rejected

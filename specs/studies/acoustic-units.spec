@@ -8,3 +8,6 @@ grammar {
   digit  = zero | one | two | three | four | five | six | seven | eight | nine
   digits = <digit>+
 }
+
+// In the units learned from this speaker, each of these pairs differs in only one.
+accept confusable nine one | two zero

@@ -20,6 +20,7 @@ grammar {
   digit  = zero | oh | one | two | three | four | five | six | seven | eight | nine
   digits = <digit>+
 }
+accept confusable eight "oh eight"
 
 lexicon {
   zero  = Z IH R OW | Z IY R OW

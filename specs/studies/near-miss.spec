@@ -8,6 +8,7 @@ use "near-miss/stages.spec"
 remove hesitation um; remove hesitation uh; remove hesitation hmm
 
 ngram "near-miss/an4.arpa"
+accept confusable    // the names of letters sound alike, and telling them apart is the task
 
 // The segmenter chooses from a wider lattice than the first pass alone would need.
 set first_pass.lattice_beam = 16

@@ -253,3 +253,9 @@ def test_diff_sees_an_edit_beside_an_empty_list_and_names_a_formula(phone, say, 
     (tmp_path / "audio/a.wav").write_bytes(say("wait five minutes").read_bytes())
     report = recognizer.diff(tmp_path / "old.spec", tmp_path / "new.spec", tmp_path / "audio")
     assert "`n * 60` to `n * 6`" in report.to_text()
+
+
+def test_a_list_with_nothing_to_say_is_like_an_empty_one():
+    only = recognizer.compile_text("use english\ngrammar { intent call = call <list who>:who }")
+    (warning,) = only.with_lists(who=["❤️"]).warnings
+    assert "left out" in warning

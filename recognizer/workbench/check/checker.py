@@ -15,9 +15,16 @@ from compilers.language.files import find_spec
 from compilers.program import Program
 from recognizer.api import PathLike, Recognizer, SpecSource, pipeline_of
 from recognizer.progress import Progress, unwatched
+from recognizer.workbench.check.accepting import Accepted
 from recognizer.workbench.check.findings import CHECKS, Finding
 from recognizer.workbench.check.notation import as_json_data, counted, meaning_text, place
-from recognizer.workbench.check.pronouncing import Pronounced, SpokenForm, pronounce
+from recognizer.workbench.check.pronouncing import (
+    Pronounced,
+    SpokenForm,
+    WakePhrase,
+    pronounce,
+    wake_phrases,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +35,7 @@ class Check:
     _findings: Sequence[Finding] = field(repr=False)
     _samples: Sequence[ExampleSentence] = field(repr=False)
     _words: Sequence[Pronounced] = field(repr=False)
+    _accepted: int = field(repr=False)
 
     @property
     def passed(self) -> bool:
@@ -42,9 +50,11 @@ class Check:
                 "expectations": len(self._program.expectations),
                 "failures": self._failures,
                 "warnings": self._warnings,
+                "accepted": self._accepted,
                 "notes": [each.message for each in self._findings if each.kind == "incomplete"],
                 "samples": self._samples,
                 "words": self._words,
+                "wake": wake_phrases(self._program),
             }
         )
 
@@ -60,15 +70,15 @@ class Check:
             f"{it.text:{width}}  {meaning_text(it.meaning)}".rstrip() for it in self._samples
         ]
         findings = [line for each in self._findings for line in each.lines()]
-        blocks = [samples, *map(_word_lines, self._words), findings, [self._summary()]]
+        wake = [line for each in wake_phrases(self._program) for line in _wake_lines(each)]
+        blocks = [samples, *map(_word_lines, self._words), wake, findings, [self._summary()]]
         return "\n\n".join("\n".join(block) for block in blocks if block)
 
     def _summary(self) -> str:
         total, failed = len(self._program.expectations), len(self._failures)
         expected = f"{total - failed} of {counted(total, 'expectation')} met"
-        return (
-            f"{expected if total else 'no expect lines'}, {counted(len(self._warnings), 'warning')}"
-        )
+        parts = [expected if total else "no expect lines", counted(len(self._warnings), "warning")]
+        return ", ".join(parts + [f"{self._accepted:,} accepted"] * bool(self._accepted))
 
     @property
     def _failures(self) -> list[Finding]:
@@ -98,15 +108,22 @@ def check(
     path = None if isinstance(spec, Recognizer) else find_spec(spec)
     source = None if path is None or is_archive(path) else path
     pronounced = pronounce(" ".join([words] if isinstance(words, str) else words).split(), program)
+    accepted = Accepted(program.acceptances)
     with collector_paused():
         checks = progress(CHECKS, len(CHECKS), "checking")
         findings = [
             replace(each, at=place(each.at, source)) if isinstance(each.at, Location) else each
             for run in checks
-            for each in run(program, limit)
+            for each in run(program, limit, accepted)
         ]
     sentences = sample_sentences(program.grammar, program.words, samples)
-    return Check(program, findings, sentences, pronounced)
+    return Check(program, findings, sentences, pronounced, accepted.count)
+
+
+def _wake_lines(wake: WakePhrase) -> list[str]:
+    width = max(len(each.word) for each in wake.words)
+    words = [f"    {it.word:{width}}  {' | '.join(it.phones)}  ({it.origin})" for it in wake.words]
+    return [f"wake phrase: {wake.text}", *words]
 
 
 def _word_lines(word: Pronounced) -> list[str]:

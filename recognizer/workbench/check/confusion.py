@@ -42,11 +42,15 @@ class Confusable(Struct, frozen=True):
     other: Phrase
     phones: tuple[str | None, str | None] | None  # where they differ; None if nowhere
 
+    @property
+    def phrases(self) -> tuple[str, str]:
+        """The two as a report names them: whole sentences, if one only lacks some words."""
+        if self.one.phrase and self.other.phrase:
+            return self.one.phrase, self.other.phrase
+        return self.one.text, self.other.text
+
     def __str__(self) -> str:
-        phrases = [each.phrase for each in (self.one, self.other)]
-        if not all(phrases):
-            phrases = [self.one.text, self.other.text]
-        pair = " and ".join(map(quoted, phrases))
+        pair = " and ".join(map(quoted, self.phrases))
         if self.phones is None:
             return f"{pair} sound the same"
         if all(self.phones):

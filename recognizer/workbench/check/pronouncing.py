@@ -29,6 +29,34 @@ class Pronounced(Struct, frozen=True):
     forms: tuple[SpokenForm, ...]
 
 
+class WakeWord(Struct, frozen=True):
+    """A word of a wake phrase, with the phones of each of its pronunciations before the rules."""
+
+    word: str
+    origin: str
+    phones: tuple[str, ...]
+
+
+class WakePhrase(Struct, frozen=True):
+    """One of a spec's wake phrases."""
+
+    text: str
+    words: tuple[WakeWord, ...]
+
+
+def wake_phrases(program: Program) -> list[WakePhrase]:
+    """A spec's wake phrases, and how their words are said."""
+    if program.wake is None:
+        return []
+    said = {
+        it.word: WakeWord(it.word, it.origin, tuple(" ".join(p.phones) for p in it.pronunciations))
+        for it in program.wake.pronunciations
+    }
+    return [
+        WakePhrase(" ".join(it), tuple(map(said.__getitem__, it))) for it in program.wake.phrases
+    ]
+
+
 def pronounce(words: Sequence[str], program: Program) -> tuple[Pronounced, ...]:
     """The forms of each word, in the grammar or not. Raises SpecError if one cannot be said."""
     report = Report()

@@ -27,7 +27,7 @@ from recognizer.workbench.diff.grammar_edits import pattern_text
 # Compared elsewhere, made from the rest, or no part of what the recognizer does.
 _NOT_FACTS = frozenset(
     {"words", "grammar", "pronunciations", "phone_graph", "phonology", "table_declarations"}
-    | {"expectations", "warnings"}
+    | {"expectations", "warnings", "acceptances", "accepted_warnings"}
 )
 _LONGEST_TEXT = 300
 ORDER_OF = "order of"

@@ -63,7 +63,7 @@ def test_right_recursion_inside_a_tag_a_slot_or_an_output():
 @pytest.mark.parametrize(
     "body",
     [
-        p.alt("a", p.seq(p.ref("i"), "a")),
+        p.alt("a", p.slot(p.seq(p.ref("i"), "a"))),
         p.seq("a", p.optional(p.ref("i")), "b"),
         p.seq("a", p.repeat(p.ref("i"))),
         p.seq("a", p.optional(p.ref("other")), "b"),

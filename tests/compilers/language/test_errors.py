@@ -129,7 +129,7 @@ def test_a_local_spec_needs_quotes():
 
 
 def test_errors_stop_at_a_limit():
-    assert len(errors(english, "nonsense\n" * 10_000)) == MOST_ERRORS
+    assert len(errors(english, "".join(f"nonsense{n}\n" for n in range(10_000)))) == MOST_ERRORS
 
 
 def test_uses_stop_at_a_limit():

@@ -93,7 +93,7 @@ def test_the_new_keywords_are_still_words_and_names():
         ("<digit>:a => (a / 0)", "divides by zero", ""),
         ("<digit>:a => pad(a)", "'pad' takes 2 values", ""),
         ("<digit>:a => jion(a)", "no function 'jion'", "did you mean 'join'"),
-        ("<digit>:a => a * 60", "unexpected '*'", "in brackets"),
+        ("<digit>:a => a * 60", "goes in brackets", "=> (a * 60)"),
         ("<digit>:a {where a > 1} more", "unexpected 'more'", "ends its alternative"),
         ("<digit>:a [<i>] => (a)", "refers to itself", ""),
         ("<digit>:a {where a > 3}", "matches nothing", "never holds"),

@@ -115,3 +115,12 @@ def test_a_graph_that_cannot_be_drawn_is_bad_input(tmp_path, capsys, monkeypatch
     assert status == 2
     assert cause in error
     assert spec.read_text().startswith("use english")
+
+
+def test_wake_phrases_are_shown_and_their_guesses_are_told_apart(tmp_path):
+    report = recognizer.check(write(tmp_path, "grammar { x = go }\nwake hey Zorblat | hello"))
+    assert "wake phrase: hey Zorblat\n    hey      HH EY  (dictionary)\n" in str(report)
+    fields = report.to_dict()
+    assert [each["text"] for each in fields["wake"]] == ["hey Zorblat", "hello"]
+    assert fields["wake"][0]["words"][1]["origin"] == "guessed"
+    assert [each["kind"] for each in fields["warnings"]] == ["guessed_pronunciation"]
