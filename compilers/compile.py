@@ -17,11 +17,12 @@ from compilers.features.check import check_definitions
 from compilers.grammar.acceptor import sentence_acceptor
 from compilers.grammar.build import build_grammar
 from compilers.grammar.collector import collector_paused
-from compilers.grammar.meaning import Grammar
+from compilers.grammar.meaning import Grammar, largest_rule_place
 from compilers.grammar.rules import GrammarRule, Word, walk
 from compilers.grammar.templates import template_of
 from compilers.graphs import PhoneGraph
 from compilers.language import files
+from compilers.language.allophones import warn_of_unheard_allophones
 from compilers.language.declarations import Declaration, Scope
 from compilers.language.loader import load_spec
 from compilers.language.pipeline import build_pipeline
@@ -35,6 +36,7 @@ from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
 from compilers.phonology.lexicon_tables import is_lexicon_name
 from compilers.program import Program, TableDeclaration, conditions
+from compilers.repeat_sizes import refuse_huge_repeats
 from compilers.sayable_lists import with_sayable_lists
 from compilers.stages import StageSignatures
 from compilers.wake import build_wake
@@ -136,6 +138,7 @@ def build_program(
     wake = build_wake(phrases.value, phrases.at, lexicon, report) if phrases else None
     report.raise_errors()
     warn_of_unread(scope, pipeline, signatures, conditions(constraints, productions))
+    warn_of_unheard_allophones(phonology, constraints, pipeline, signatures, report)
 
     return Program(
         **language._asdict(),
@@ -152,7 +155,7 @@ def build_program(
         productions=productions,
         template=template_of(rules, numerals),
         wake=wake,
-    )
+    ).accepting(each.value for each in scope.all("accept"))
 
 
 def grammar_language(
@@ -162,6 +165,7 @@ def grammar_language(
     report: Report,
 ) -> Language:
     """All that a program has of these rules. Raises SpecError if they cannot be said."""
+    refuse_huge_repeats(rules, numerals, lexicon, report)
     words, grammar, entries = pronounced_grammar(rules, numerals, lexicon, report)
     phone_graph = grammar_phone_graph(grammar, entries, lexicon.phonology, report)
     return Language(words, grammar, entries, phone_graph)
@@ -195,8 +199,8 @@ def grammar_phone_graph(
     grammar: Grammar, entries: Sequence[Entry], phonology: Phonology, report: Report
 ) -> PhoneGraph:
     """The decoding graph of a grammar's sentences, in which any pause may hold a hesitation."""
-    acceptor = sentence_acceptor(grammar)
-    return build_phone_graph(acceptor, entries, phonology, report, hesitations=True)
+    acceptor, at = sentence_acceptor(grammar), largest_rule_place(grammar)
+    return build_phone_graph(acceptor, entries, phonology, report, hesitations=True, at=at)
 
 
 def _ngram(scope: Scope, lexicon: Lexicon) -> Language:

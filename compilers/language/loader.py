@@ -110,6 +110,8 @@ class _Importer:
         fix = f'for a file of your own, write: use "{use.target}.spec"'
         if not self._sources.exists(self._sources.beside(use.at.file, f"{use.target}.spec")):
             fix = did_you_mean(use.target, shipped, fix)
+            if (files.LIBRARY / "english" / f"{use.target}.spec").is_file():
+                fix = f"write: use english/{use.target}"
         self._report.error(use.at, f"no shipped spec is called '{use.target}'", fix)
         return None
 

@@ -20,6 +20,12 @@ grammar {
   intent cancel     = [please] (cancel | stop) the timer
 }
 
+// These sound alike, but there is no other way to say them.
+accept confusable on off
+accept confusable thirteen thirty | fourteen forty | fifteen fifty | sixteen sixty
+                | seventeen seventy | eighteen eighty | nineteen ninety
+                | seven seventy | eight eighty | nine ninety
+
 expect "turn on the lounge lights" -> lights(state = on, room = "living room")
 expect "please switch the light in the hallway off" -> lights(state = off, room = hall)
 expect "dim the bedroom lights to forty percent" -> brightness(room = bedroom, percent = 40)

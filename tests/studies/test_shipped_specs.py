@@ -12,11 +12,12 @@ STUDIES = [name for name, path in SHIPPED.items() if path.parent.name == "studie
 SAID = {"islands": "give me a large latte"}
 
 
-@pytest.mark.parametrize("name", [name for name in SHIPPED if name != "english"])
-def test_it_compiles_without_warnings_and_meets_its_expectations(name):
+@pytest.mark.parametrize("name", SHIPPED)
+def test_it_passes_a_strict_check(name):
     compiled = recognizer.compile(name)
     assert compiled.warnings == ()
-    assert recognizer.check(compiled).passed
+    report = recognizer.check(compiled).to_dict()
+    assert report["failures"] == report["warnings"] == []
 
 
 @pytest.mark.parametrize("name", STUDIES)

@@ -35,7 +35,7 @@ class Edits:
         self.all: list[Edit] = []
         self._sources = old, new
         self._old, self._new = (
-            {it.key: it for it in source.declarations if it.kind != "expect"}
+            {it.key: it for it in source.declarations if it.kind not in ("expect", "accept")}
             for source in (old, new)
         )
         self._patches: dict[Key, Patch[Declaration | None]] = {}

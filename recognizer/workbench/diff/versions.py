@@ -136,5 +136,6 @@ def _with_grammar(program: Program, scope: Scope) -> Program:
         grammar=grammar,
         pronunciations=entries,
         warnings=tuple(report.warnings),
+        accepted_warnings=(),
         template=template_of(rules, numerals),
-    )
+    ).accepting(program.acceptances)
