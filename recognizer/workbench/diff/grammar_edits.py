@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from compilers.diagnostics import Location
 from compilers.grammar import rules as syntax
 from compilers.grammar.rules import GrammarRule, Pattern
-from recognizer.workbench.check.notation import formula_text, quoted
+from compilers.language.writer import formula_text, pattern_text
 from recognizer.workbench.diff.content import content, fields
 from recognizer.workbench.diff.patches import (
     ChangeKind,
@@ -210,45 +210,3 @@ def _role(rule: GrammarRule) -> str:
 def _excerpt(items: tuple[Pattern, ...]) -> str:
     text = pattern_text(items[0], False) if len(items) == 1 else " ".join(map(pattern_text, items))
     return f"`{text[:_LONGEST_DETAIL]}{'...' * (len(text) > _LONGEST_DETAIL)}`"
-
-
-def pattern_text(pattern: Pattern, nested: bool = True) -> str:
-    """A pattern as a spec writes it. A `nested` one gets any brackets that it needs."""
-    match pattern:
-        case syntax.Word(spelling):
-            return spelling
-        case syntax.Reference(name):
-            return f"<{name}>"
-        case syntax.Number(low, high, _, step, ordinal):
-            kind, steps = "ordinal" if ordinal else "number", f" step {step}" * (step != 1)
-            return f"<{kind} {low}..{high}{steps}>"
-        case syntax.OpenList(name):
-            return f"<list {name}>"
-        case syntax.Slot(syntax.Output(syntax.Sequence(()), value), name):
-            return f"{{{name} = {quoted(value)}}}"
-        case syntax.Repeat(item, 0, 1):
-            return f"[{pattern_text(item, False)}]"
-        case syntax.Repeat(item, least, most):
-            count = f"{{{least},{'' if most is None else most}}}"
-            return pattern_text(item) + {"{0,}": "*", "{1,}": "+"}.get(count, count)
-        case syntax.Slot(item, name):
-            return f"{pattern_text(item)}:{name}"
-        case syntax.Tag(item, tag):
-            return f"{pattern_text(item)} {{{tag}}}"
-        case syntax.Sequence(items):
-            text = " ".join(map(pattern_text, items))
-        case syntax.Choice(options):
-            text = " | ".join(pattern_text(option, False) for option in options[:_LONGEST_DETAIL])
-        case syntax.Output(item, value):
-            text = f"{_alternative(item)} => {quoted(value)}"
-        case syntax.Computed(item, formula):
-            text = f"{_alternative(item)} => ({formula_text(formula)})"
-        case syntax.Condition(item, formula):
-            text = f"{_alternative(item)} {{where {formula_text(formula)}}}"
-        case _:
-            return "..."
-    return f"({text})" if nested else text
-
-
-def _alternative(item: Pattern) -> str:
-    return pattern_text(item, nested=isinstance(item, syntax.Choice))
