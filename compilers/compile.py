@@ -1,4 +1,4 @@
-"""A spec or a JSGF grammar to a `Program`, in two steps.
+"""A spec, or a grammar in another format, to a `Program`, in two steps.
 
 `load_spec` reads files into declarations, and `build_program` makes a `Program` of declarations
 without reading anything, so they can be compared, swapped or dropped in between. Both record
@@ -65,7 +65,7 @@ def compile_text(
     folder: str | os.PathLike[str] = ".",
     declarations: Sequence[Declaration] = (),
 ) -> Program:
-    """Compile a spec or a JSGF grammar that is held in memory. Its paths start at `folder`.
+    """Compile a spec or a grammar that is held in memory. Its paths start at `folder`.
 
     Any `declarations` come after the text's own, and replace those of the same kind and name.
     """

@@ -126,12 +126,15 @@ SpecSource = PathLike | Recognizer
 
 
 def compile(spec: PathLike) -> Recognizer:
-    """Make a recognizer from a `.spec`, a JSGF `.gram`, a compiled file or a shipped spec."""
+    """Make a recognizer from a spec, a grammar in another format or a compiled file.
+
+    `spec` is a path, or the name of a shipped spec.
+    """
     return Recognizer(open_program(spec))
 
 
 def compile_text(source: str, *, folder: PathLike = ".") -> Recognizer:
-    """Make a recognizer from the text of a spec or a JSGF grammar. Its paths start at `folder`."""
+    """Make a recognizer from the text of a spec or a grammar. Its paths start at `folder`."""
     from compilers import compile as compiler
 
     if not isinstance(source, str):
@@ -172,14 +175,39 @@ def listen(
     return results_of(stream, feed.chunks, on_partial)
 
 
-def serve(spec: PathLike, host: str = "127.0.0.1", port: int = 10300, language: str = "en") -> None:
-    """Serve Wyoming clients until interrupted or terminated, logging to `recognizer.serve`."""
+def serve(
+    spec: PathLike | None = None,
+    host: str = "127.0.0.1",
+    port: int = 10300,
+    language: str = "en",
+    *,
+    home_assistant: str | None = None,
+    token_file: PathLike | None = None,
+    sentences: PathLike | None = None,
+    save: PathLike | None = None,
+    zeroconf: bool = False,
+) -> None:
+    """Serve Wyoming clients until interrupted or terminated, logging to `recognizer.serve`.
+
+    With the address of a `home_assistant`, serve its sentences and names, and the custom
+    `sentences` of a folder. Any `spec` adds to those, and `save` keeps them as a spec. A wrong
+    address or token raises ConnectionError.
+    """
     import asyncio
 
     from recognizer.live.reloading import WatchedSpec
     from recognizer.live.wyoming.server import Server  # needs wyoming, which is optional
 
-    asyncio.run(Server(WatchedSpec(spec), language).run(host, port))
+    if home_assistant is not None:
+        from recognizer.live.home_assistant.watched import watching_home
+
+        paths = (None if each is None else Path(each) for each in (token_file, sentences, save))
+        with watching_home(home_assistant, language, spec, *paths) as home:
+            asyncio.run(Server(home, language).run(host, port, zeroconf))
+    elif spec is None or token_file or sentences or save:
+        raise TypeError("without home_assistant, serve takes a spec and no other files")
+    else:
+        asyncio.run(Server(WatchedSpec(spec), language).run(host, port, zeroconf))
 
 
 def pipeline_of(spec: SpecSource) -> Pipeline:

@@ -21,7 +21,10 @@ from compilers.language.declarations import (
     Use,
     word_declaration,
 )
-from compilers.language.jsgf import is_jsgf, jsgf_declarations
+from compilers.language.formats.detection import foreign_statements
+from compilers.language.formats.hassil.document import HassilFile, merged
+from compilers.language.formats.hassil.rules import SentenceRules
+from compilers.language.formats.srgs.linker import INTENT_PREFIX
 from compilers.language.lexicon_files import read_lexicon
 from compilers.language.migrations import migrated
 from compilers.language.number_tables import read_number_table
@@ -30,8 +33,7 @@ from compilers.language.spec_reader import read_spec
 from compilers.phonology.dictionary import parse_dictionary
 from compilers.phonology.lexicon_tables import is_lexicon_name, lexicon_table
 
-_IMPLIED_BY_JSGF = "english"
-_INTENT_PREFIX = "intent "
+_IMPLIED_BY_OTHER_FORMATS = "english"
 
 
 class LoadedSpec(NamedTuple):
@@ -45,7 +47,7 @@ def load_spec(path: Path, report: Report, read: files.Read = files.read_file) ->
     """Problems go to `report`, which `build_program` raises along with its own."""
     sources = Sources(path, read, report)
     importer = _Importer(sources)
-    statements = migrated(list(importer.root()), sources, importer.unless_in_use)
+    statements = migrated(importer.root(), sources, importer.unless_in_use)
     statements = list(_with_learned_words(statements, sources))
     declarations = _override(_with_dictionaries(statements, sources), sources)
     loaded = tuple(_with_table(each, sources) for each in declarations)
@@ -60,9 +62,18 @@ class _Importer:
         self._report = sources.report
         self._open: list[str] = []
         self._seen: set[str] = set()
+        self._hassil: list[HassilFile] = []
 
-    def root(self) -> Iterator[Statement]:
-        return self._statements(self._sources.root, Location(self._sources.root, 1))
+    def root(self) -> list[Statement]:
+        """hassil files share their lists and rules, so all are read where the first is used."""
+        statements: list[Statement] = []
+        place = 0
+        for each in self._statements(self._sources.root, Location(self._sources.root, 1)):
+            statements.append(each)
+            place += not self._hassil
+        if self._hassil:
+            statements[place:place] = _hassil_rules(merged(self._hassil), self._report)
+        return statements
 
     def unless_in_use(self, file: str, at: Location) -> Iterator[Statement]:
         """The statements of `file`, as if it were used at `at`."""
@@ -83,12 +94,16 @@ class _Importer:
         self._open.pop()
 
     def _read(self, text: str, file: str) -> Iterator[Statement]:
-        if not is_jsgf(file, text):
+        if (foreign := foreign_statements(text, file, self._sources)) is None:
             yield from read_spec(text, file, self._sources)
             return
         if file == self._sources.root:
-            yield Use(_IMPLIED_BY_JSGF, True, Location(file, 1))
-        yield from jsgf_declarations(text, file, self._sources)
+            yield Use(_IMPLIED_BY_OTHER_FORMATS, True, Location(file, 1))
+        for each in foreign:
+            if isinstance(each, HassilFile):
+                self._hassil.append(each)
+            else:
+                yield each
 
     def _use(self, use: Use) -> Iterator[Statement]:
         file = self._shipped(use) if use.shipped else use.target
@@ -114,6 +129,13 @@ class _Importer:
                 fix = f"write: use english/{use.target}"
         self._report.error(use.at, f"no shipped spec is called '{use.target}'", fix)
         return None
+
+
+def _hassil_rules(file: HassilFile, report: Report) -> list[Declaration]:
+    declarations = SentenceRules(file, report).declarations()
+    if not (declarations or report.error_count):
+        report.error(file.at, "these hassil files hold no sentence", "add some to 'intents'")
+    return declarations
 
 
 def _with_learned_words(statements: list[Statement], sources: Sources) -> Iterator[Statement]:
@@ -167,7 +189,7 @@ def _beside_private_rule(later: Declaration, current: dict[Key, Declaration]) ->
     """A sentence does not replace a library's rule of its name, so `intent date` can use <date>."""
     earlier = current.get(later.key) if later.kind == "grammar" else None
     if earlier and earlier.value and earlier.value.private and later.value and later.value.public:
-        name = _INTENT_PREFIX + later.name
+        name = INTENT_PREFIX + later.name
         return replace(later, name=name, value=dataclasses.replace(later.value, name=name))
     return later
 
@@ -179,7 +201,7 @@ def _drop_settings(stage: str, current: dict[Key, Declaration]) -> None:
 
 
 def _remove(removal: Removal, current: dict[Key, Declaration], report: Report) -> None:
-    intent = current.pop((removal.kind, _INTENT_PREFIX + removal.name), None)
+    intent = current.pop((removal.kind, INTENT_PREFIX + removal.name), None)
     if intent is None and current.pop((removal.kind, removal.name), None) is None:
         known = [name for kind, name in current if kind == removal.kind]
         fix = did_you_mean(removal.name, known, "a removal comes after what it removes")

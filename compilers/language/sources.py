@@ -10,7 +10,10 @@ from compilers.language import files, limits
 from compilers.plain_text import TextError
 from compilers.plain_text.decoding import decode, unpack
 
-_JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+\S+[ \t]+([\w.:-]+)", re.IGNORECASE)
+_HEADER_ENCODING = re.compile(
+    rb"""\s*(?:#(?:JSGF|ABNF)[ \t]+[^\s;]+[ \t]+|<\?xml\s[^<>]*?encoding\s*=\s*["'])([\w.:-]+)""",
+    re.IGNORECASE,
+)
 _LINE_ENDING = re.compile("[\x0b\x0c\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\xad]")
 _NO_BREAK_SPACE = re.compile("[\xa0\u2007\u202f]")
@@ -134,8 +137,8 @@ class Sources:
 
 
 def _declared_encoding(content: bytes) -> str | None:
-    """A JSGF header's encoding. Headers outlive conversions, so valid UTF-8 stays UTF-8."""
-    header = _JSGF_ENCODING.match(content)
+    """The encoding in a header. Headers outlive conversions, so valid UTF-8 stays UTF-8."""
+    header = _HEADER_ENCODING.match(content)
     if header is None or content.decode("utf-8", "ignore").encode() == content:
         return None
     name = header[1].decode()

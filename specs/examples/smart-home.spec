@@ -10,9 +10,16 @@ grammar {
         | the (light | lights) in the <room>:room
   state = (on | off):state
 
+  // Home Assistant's sentences lack these words, so `recognizer serve` sends it its own.
+  sent.set         = dim:said => ("set")
+  sent.brightness  = [the] [<room>:room] ((light | lights):said => ("brightness"))
+  sent.temperature = thermostat:said => ("temperature")
+
   intent lights     = [please] (turn | switch) (<state> <lamps> | <lamps> <state>) [please]
-  intent brightness = [please] (set | dim) <lamps> to <number 0..100>:percent percent
-  intent heating    = [please] set the [<room>:room] (temperature | thermostat)
+  intent brightness = [please] (set | <sent.set>)
+                      (<sent.brightness> | the (light | lights) in the <room>:room)
+                      to <number 0..100>:percent percent
+  intent heating    = [please] set the [<room>:room] (temperature | <sent.temperature>)
                       to <number 5..90>:degrees [degrees]
   intent blinds     = [please] (open | (close | shut) => close):action
                       the [<room>:room] (blinds | curtains)

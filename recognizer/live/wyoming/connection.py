@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
@@ -16,9 +17,12 @@ from wyoming.ping import Ping, Pong
 from corpora.audio import Seconds
 from corpora.errors import AudioError
 from recognizer.live.stream import Stream
+from recognizer.live.wyoming.transcript import transcription
 from recognizer.pipeline.runner import Pipeline
 
 _PARTING: Seconds = 2  # how long a client that is turned away has to read why
+
+log = logging.getLogger("recognizer.serve")
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Request:
         if first.rate > limits.highest_rate:
             raise AudioError(f"the sample rate is over the limit of {limits.highest_rate} Hz")
         self._stream = Stream(pipeline, first.rate, first.channels, first.width, endpointing=False)
+        self._program = pipeline.program
         self._bytes_left = limits.audio * first.rate * first.width * first.channels
 
     def add(self, chunk: AudioChunk) -> None:
@@ -63,7 +68,9 @@ class Request:
     def transcript(self) -> str:
         """The text. A refusal is empty, which Home Assistant reports as nothing recognized."""
         (result,) = self._stream.finish()
-        return result.text
+        text, account = transcription(result, self._program)
+        log.info("%s", account)
+        return text
 
 
 class Connection:

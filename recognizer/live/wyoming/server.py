@@ -11,7 +11,7 @@ from wyoming.info import AsrModel, AsrProgram, Attribution, Info
 
 from compilers.diagnostics import SpecError
 from corpora.audio import Seconds
-from recognizer.live.reloading import WatchedSpec
+from recognizer.live.reloading import Watched
 from recognizer.live.wyoming.connection import BadEventError, ClientLimits, Connection
 
 _PROGRAM = "lattice-recognizer"
@@ -24,34 +24,36 @@ class Server:
 
     def __init__(
         self,
-        spec: WatchedSpec,
+        spec: Watched,
         language: str,
         limits: ClientLimits = ClientLimits(),  # noqa: B008 (it is frozen)
         watch_every: Seconds = 1,
     ) -> None:
         self._spec, self._limits, self._watch_every = spec, limits, watch_every
-        self._info = _info(spec.path.stem, language)
+        self._info = _info(spec.name, language)
         self._tasks: set[asyncio.Task[None]] = set()
         self._clients = 0
+        self._warned: set[str] = set()
         self._log_warnings()
 
-    async def run(self, host: str, port: int) -> None:
+    async def run(self, host: str, port: int, zeroconf: bool = False) -> None:
         """Serve until cancelled or terminated."""
         stop = asyncio.Event()
         with contextlib.suppress(NotImplementedError, RuntimeError):  # Windows, or in a thread
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
-        async with self.listening(host, port):
+        async with self.listening(host, port, zeroconf):
             await stop.wait()
 
     @contextlib.asynccontextmanager
-    async def listening(self, host: str, port: int) -> AsyncIterator[int]:
+    async def listening(self, host: str, port: int, zeroconf: bool = False) -> AsyncIterator[int]:
         """Serve for the length of a `with` block. It gives the port, any free one for 0."""
         listener = await asyncio.start_server(self._accept, host, port)
         port = listener.sockets[0].getsockname()[1]
-        log.info("serving %s on %s, port %d", self._spec.path, host, port)
+        log.info("serving %s on %s, port %d", self._spec.title, host, port)
         self._tasks.add(asyncio.create_task(self._watch()))
         try:
-            yield port
+            async with _announced(listener, port) if zeroconf else contextlib.nullcontext():
+                yield port
         finally:
             listener.close()
             for task in self._tasks:
@@ -102,11 +104,21 @@ class Server:
             log.error("%s\nstill serving the spec as it was", error, exc_info=is_surprise)
         else:
             self._log_warnings()
-            log.info("reloaded %s", self._spec.path)
+            log.info("reloaded %s", self._spec.title)
 
     def _log_warnings(self) -> None:
-        for warning in self._spec.pipeline.program.warnings:
-            log.warning("%s", warning)
+        """Only the new ones, since a home may have many and be reloaded often."""
+        warnings = self._spec.pipeline.program.warnings
+        for warning in warnings:
+            if warning.message not in self._warned:
+                log.warning("%s", warning)
+        self._warned = {warning.message for warning in warnings}
+
+
+def _announced(listener: asyncio.Server, port: int) -> contextlib.AbstractAsyncContextManager[None]:
+    from recognizer.live.wyoming.discovery import announced  # needs zeroconf, which is optional
+
+    return announced(_PROGRAM, [each.getsockname()[0] for each in listener.sockets], port)
 
 
 def _info(spec_name: str, language: str) -> Info:

@@ -237,4 +237,5 @@ def test_the_command_serves_on_loopback_until_terminated(lights_spec, spoken):
             assert asyncio.run(transcribe(port, spoken(CANCEL))) == CANCEL
         finally:
             server.terminate()
-        assert (server.stderr.read(), server.wait()) == ("", 0)
+        assert re.fullmatch(rf'heard "{CANCEL}" \(fit [\d.]+\)\n', server.stderr.read())
+        assert server.wait() == 0

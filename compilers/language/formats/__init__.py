@@ -1,0 +1,1 @@
+"""Readers of other systems' grammars, into the declarations that a spec makes."""

@@ -1,0 +1,1 @@
+"""The sentence templates of hassil, which is Home Assistant's matcher of text."""
