@@ -81,7 +81,8 @@ def _intent(
     name: str, pattern: Pattern, at: Location, yields: Yields, report: Report
 ) -> list[Declaration]:
     found = yields.of(pattern)
-    for slot in (slot for slot, filling in found.slots.items() if filling.most > 1):
+    fillings = found.slots or {VALUE_SLOT: found.values}
+    for slot in (slot for slot, filling in fillings.items() if filling.most > 1):
         message = f"'{slot}' may be set more than once, so it is a list of all its values"
         report.warning(at, message, "SRGS keeps only the last")
     if found.slots or not found.values.most:

@@ -41,8 +41,9 @@ def with_outputs(pattern: Pattern) -> Pattern:
 
     A referenced rule's value needs nothing, since it passes to the slot around it by itself.
     """
-    values = [it for it in items_of(pattern) if _is_out(it) and defaults.is_constant(it)]
-    if values and isinstance(last := values[-1], Slot) and isinstance(last.item, Output):
+    holders = [item for item in items_of(pattern) if any(map(_is_out, walk(item)))]
+    last = holders[-1] if holders else None
+    if isinstance(last, Slot) and _is_out(last) and isinstance(last.item, Output):
         return Output(defaults.without_slots(pattern, {OUT}), last.item.value, last.at)
     pattern = with_parts(pattern, with_outputs)
     return pattern.item if isinstance(pattern, Slot) and _is_out(pattern) else pattern

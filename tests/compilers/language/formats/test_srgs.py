@@ -82,6 +82,12 @@ def test_tags(rules, text, slots):
     assert (meant(program, text), program.warnings) == (("main", slots), ())
 
 
+def test_a_default_that_cannot_be_replaced_does_not_hide_the_later_value():
+    program = abnf("$main = {out = 0} go [a {out = 1}] [b {out = 2}];")
+    assert meant(program, "go b") == ("main", {"value": [0, 2]})
+    assert ["may be set more than once" in it.message for it in program.warnings] == [True]
+
+
 def test_a_literal_is_also_listed_as_a_tag():
     assert meaning(abnf("$main = yes {Y} | no {N};"), "no").tags == ("N",)
 
