@@ -74,6 +74,7 @@ class BackwardReader:
     def __init__(self, grammar: Grammar, arcs: list[list[GrammarArc]]) -> None:
         self._marks = grammar.marks
         self._after_value = _nodes_after_a_value(grammar.marks, arcs)
+        self._idle = _idle_channels(grammar.marks)
         self._known: dict[tuple[OpenSlots, Steps, tuple[str, ...]], list[_Outcome]] = {}
 
     def read(self, opened: OpenSlots, steps: Steps, source: int) -> list[_Outcome]:
@@ -82,7 +83,7 @@ class BackwardReader:
         key = opened, steps, valued
         if key not in self._known:
             self._known[key] = [
-                (opened, writing)
+                (opened, tuple(each for each in writing if each[0] not in self._idle))
                 for opened, writing in self._guesses(opened, steps)
                 if all(it.holds != _Holds.VALUE_TO_COME or it.slot in valued for it in opened)
             ]
@@ -140,6 +141,13 @@ def _read_mark(opened: OpenSlots, mark: Mark) -> list[_Outcome]:
         symbols = [exact(mark.amount)] if isinstance(mark, Add) else _symbols(mark.value)
         writing = tuple((channel, symbol) for symbol in reversed(symbols))
     return [((*outer, _OpenSlot(slot, channel, _Holds.VALUE)), writing)]
+
+
+def _idle_channels(marks: Sequence[Mark]) -> set[str]:
+    """Those of the variables that only formulas outside any slot read, so no meaning has them."""
+    formulas = [mark for mark in marks if isinstance(mark, Compute)]
+    needed = {slot for mark in formulas if mark.slot is not None for slot in mark.local_slots}
+    return {f"slot {it}" for mark in formulas for it in mark.local_slots if it not in needed}
 
 
 def _formula_read(mark: Compute) -> Writing:
