@@ -43,6 +43,8 @@ Kind = Literal[
 ]
 Key = tuple[Kind, str]
 
+INTENT_PREFIX = "intent "  # names an intent's rule, where another rule has the intent's name
+
 
 class Declaration(Struct, frozen=True):
     """One named thing that a spec declares, with its value as it was written.

@@ -12,6 +12,7 @@ from compilers.diagnostics import LocatedError, Location, Report, SpecError, did
 from compilers.grammar.collector import collector_paused
 from compilers.language import csv_files, files, limits
 from compilers.language.declarations import (
+    INTENT_PREFIX,
     Declaration,
     DictionaryFile,
     Key,
@@ -24,7 +25,6 @@ from compilers.language.declarations import (
 from compilers.language.formats.detection import foreign_statements
 from compilers.language.formats.hassil.document import HassilFile, merged
 from compilers.language.formats.hassil.rules import SentenceRules
-from compilers.language.formats.srgs.linker import INTENT_PREFIX
 from compilers.language.lexicon_files import read_lexicon
 from compilers.language.migrations import migrated
 from compilers.language.number_tables import read_number_table

@@ -26,7 +26,7 @@ from recognizer.cli.terminal import (
     word_pair,
 )
 
-_VERSION = "A .spec, a JSGF .gram, a compiled file, a shipped spec's name, or REV:path in git."
+_VERSION = "A .spec, a grammar file, a compiled file, a shipped spec's name, or REV:path in git."
 
 
 class FailOn(StrEnum):

@@ -31,7 +31,9 @@ class ReportFormat(StrEnum):
 SpecArgument = Annotated[
     str,
     typer.Argument(
-        metavar="SPEC", help="A .spec, a JSGF .gram, a compiled file, or a shipped spec's name."
+        metavar="SPEC",
+        help="A .spec; a JSGF, SRGS, hassil or Rhino grammar; a compiled file; "
+        "or a shipped spec's name.",
     ),
 ]
 CorpusArgument = Annotated[

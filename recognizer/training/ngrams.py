@@ -20,7 +20,7 @@ from recognizer.api import PathLike
 from recognizer.programs import open_program
 
 _CORPUS_SUFFIXES = (".jsonl", ".ndjson", ".json", ".csv", ".tsv", ".scp")
-_SPEC_SUFFIXES = (".spec", ".gram", ".jsgf", ".rec", ".yaml", ".yml")
+_SPEC_SUFFIXES = (".spec", ".gram", ".jsgf", ".grxml", ".abnf", ".rec", ".yaml", ".yml")
 
 
 def train_ngram(

@@ -10,7 +10,6 @@ from msgspec import Struct, structs, to_builtins
 
 from compilers import expressions
 from compilers.diagnostics import Location
-from compilers.grammar.formulas import FUNCTIONS, Apply, Constant, Formula
 from compilers.grammar.meaning import Meaning
 from compilers.language import files
 from compilers.phonology.declarations import Context, Phonology, Position, Pronunciation, Rule
@@ -86,18 +85,6 @@ def expression_text(expression: expressions.Expression, nested: bool = False) ->
     operator, operands = expression.operator, expression.operands
     parts = [expression_text(operand, nested=True) for operand in operands]
     text = f" {operator} ".join(parts) if parts[1:] else f"{operator} {parts[0]}"
-    return f"({text})" if nested else text
-
-
-def formula_text(formula: Formula, nested: bool = False) -> str:
-    """A formula as a spec writes it. A `nested` operation gets brackets."""
-    if not isinstance(formula, Apply):
-        return quoted(formula.value) if isinstance(formula, Constant) else formula.slot
-    name = formula.function
-    if name in FUNCTIONS:
-        return f"{name}({', '.join(map(formula_text, formula.operands))})"
-    parts = [formula_text(operand, nested=True) for operand in formula.operands]
-    text = f" {name} ".join(parts) if parts[1:] else f"{name} {parts[0]}"
     return f"({text})" if nested else text
 
 

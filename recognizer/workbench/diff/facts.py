@@ -15,6 +15,7 @@ from compilers.constraints import ContextConstraint, DurationConstraint, Feature
 from compilers.diagnostics import Location
 from compilers.features.check import resolve_definitions
 from compilers.grammar.templates import Template, filled_rules, rules_around
+from compilers.language.writer import pattern_text
 from compilers.phonology.declarations import Entry, Filler, Hesitation, Suffix
 from compilers.program import Program
 from compilers.stages import WRITTEN_UNITS, SettingType, SettingValue
@@ -22,7 +23,6 @@ from compilers.wake import Wake
 from recognizer.stages.registry import KINDS
 from recognizer.workbench.check.notation import Notation, expression_text, quoted
 from recognizer.workbench.diff.content import content, fields
-from recognizer.workbench.diff.grammar_edits import pattern_text
 
 # Compared elsewhere, made from the rest, or no part of what the recognizer does.
 _NOT_FACTS = frozenset(

@@ -15,13 +15,12 @@ import networkx as nx
 from compilers.diagnostics import LocatedError, Location, Report, did_you_mean
 from compilers.grammar.formula_checks import Yields
 from compilers.grammar.rules import GrammarRule, Pattern, Reference, Slot, Wildcard, references
-from compilers.language.declarations import Declaration
+from compilers.language.declarations import INTENT_PREFIX, Declaration
 from compilers.language.formats.patterns import declared, with_parts
 from compilers.language.formats.srgs import abnf_reader, tags
 from compilers.language.formats.srgs.grammar import SrgsFile
 from compilers.language.sources import Sources
 
-INTENT_PREFIX = "intent "  # names an intent's rule, where another rule has the intent's name
 VALUE_SLOT = "value"  # holds a sentence's own value, if it has that and no other slot
 
 _XML_START = re.compile(r"\s*<(?:\?xml\b|!--|!DOCTYPE\b|(?:\w+:)?grammar(?:\s+\w|>\s*<))")
