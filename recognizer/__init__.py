@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from recognizer.workbench.kernels import kernels as kernels
     from recognizer.workbench.measure.experiment import measure as measure
     from recognizer.workbench.resynthesis import resynthesize as resynthesize
+    from recognizer.workbench.suggest.suggestions import suggest as suggest
 
 _HOMES = {
     "AudioError": "corpora.errors",
@@ -56,6 +57,7 @@ _HOMES = {
     "measure": "recognizer.workbench.measure.experiment",
     "resynthesize": "recognizer.workbench.resynthesis",
     "serve": "recognizer.api",
+    "suggest": "recognizer.workbench.suggest.suggestions",
     "train": "recognizer.training.train",
 }
 __all__ = list(_HOMES)

@@ -21,6 +21,7 @@ COMMANDS = (
     "diff",
     "check",
     "explain",
+    "suggest",
     "align",
     "measure",
     "kernels",

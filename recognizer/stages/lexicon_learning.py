@@ -56,11 +56,21 @@ def typical_forms(
     own = (_best_form(each, pauses, levels) for each in lattices[:_MOST_CANDIDATES])
     forms = sorted(set(filter(None, own)))
     cost = np.array([[fit_string(each, form, pauses).cost for each in lattices] for form in forms])
-    least, chosen = np.full(len(lattices), _MISFIT), list[Form]()
-    while forms and len(chosen) < most and (cost < least).any():
-        best = np.minimum(cost, least).sum(axis=1).argmin()
-        chosen.append(forms[best])
-        least = np.minimum(least, cost[best])
+    return [forms[each] for each in cheapest_cover(cost, most)]
+
+
+def cheapest_cover(cost: np.ndarray, most: int, least_saving: float = 0.0) -> list[int]:
+    """Rows of `cost`, chosen greedily to lower the sum of each column's least.
+
+    A row is a form and a column a recording. Each row must save more than `least_saving`.
+    """
+    least, chosen = np.full(cost.shape[-1], _MISFIT), list[int]()
+    while cost.size and len(chosen) < most:
+        savings = np.maximum(least - cost, 0).sum(axis=1)
+        if savings.max() <= least_saving:
+            break
+        chosen.append(int(np.minimum(cost, least).sum(axis=1).argmin()))
+        least = np.minimum(least, cost[chosen[-1]])
     return chosen
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,16 @@ def meaning_text(meaning: Meaning) -> str:
 def quoted(value: object) -> str:
     """A value as a spec writes it: text in double quotes, and `true` in lower case."""
     return json.dumps(value, ensure_ascii=False)
+
+
+def string_text(text: str) -> str:
+    """Text in the quotes of a spec, which reads it back exactly. It must be on one line."""
+    return '"' + re.sub(r'["“”\\]', r"\\\g<0>", text) + '"'
+
+
+def word_text(word: str) -> str:
+    """A word as a lexicon entry names it: in quotes, unless it is plain letters."""
+    return word if re.fullmatch(r"[^\W\d_]+('[^\W\d_]+)*", word) else string_text(word)
 
 
 def counted(count: int, noun: str) -> str:
