@@ -15,7 +15,7 @@ from msgspec import Struct
 from compilers.diagnostics import Diagnostic, Location, SpecError
 
 # What stages hand to one another.
-Product = Literal["frames", "segments", "words", "verifier", "hypotheses"]
+Product = Literal["foreground", "frames", "segments", "words", "verifier", "hypotheses"]
 SettingValue = float | str | tuple[str, ...]
 
 

@@ -12,6 +12,9 @@ from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
 
 Phrase = tuple[str, ...]
+# For reaching the end of a phrase. Every sentence gets it, but in a stream it lets a path that has
+# passed a fair match take the lead from one that is still waiting.
+_BONUS = 20.0
 
 
 class Wake(Struct, frozen=True):
@@ -48,6 +51,7 @@ def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: Lexicon, report
         path = [after_talk, *range(nodes, nodes := nodes + len(phrase) - 1), after_phrase]
         arcs += [(start, path[1], numbers[0]), *zip(path, path[1:], numbers, strict=False)]
     final_cost = [0 if node in (after_phrase, end) else math.inf for node in range(nodes)]
-    acceptor = pack_graph(WordGraph, [(*arc, NONE, 0.0) for arc in arcs], final_cost)
+    rows = [(*arc, NONE, -_BONUS * (arc[1] == after_phrase)) for arc in arcs]
+    acceptor = pack_graph(WordGraph, rows, final_cost)
     graph = build_phone_graph(acceptor, entries, lexicon.phonology, report)
     return Wake(tuple(phrases), entries, graph, at)

@@ -100,6 +100,7 @@ class Result:
     reason: str | None = None
     duration: float = 0.0
     doubts: tuple[Doubt, ...] = ()
+    woken: bool = False  # the spec has a wake phrase, and it was heard before this
 
     @property
     def spans(self) -> dict[str, Span | list[Span]]:
@@ -141,6 +142,7 @@ def result_of(analysis: Analysis, program: Program) -> Result:
             reason=analysis.refusal.reason,
             duration=duration,
             doubts=doubts,
+            woken=analysis.is_woken,
         )
     return Result(
         accepted=True,
@@ -150,6 +152,7 @@ def result_of(analysis: Analysis, program: Program) -> Result:
         alternatives=sentences[1:],
         duration=duration,
         doubts=doubts,
+        woken=analysis.is_woken,
     )
 
 

@@ -53,7 +53,9 @@ def _filled(composed: Composed, phonology: Phonology) -> Iterator[_Arcs]:
         if filler and len(arcs := np.flatnonzero(symbol == sound)):
             for phone in alphabet.encode(filler.phones):
                 yield _sounding(source[arcs], target[arcs], phone, cost[arcs] + filler.cost)
-                if sound == WILDCARD_SOUND:
+            if sound == WILDCARD_SOUND:  # any speech goes on, and has pauses of its own
+                silences = phonology.pause.phones if phonology.pause else ()
+                for phone in alphabet.encode((*filler.phones, *silences)):
                     yield _sounding(target[arcs], target[arcs], phone, filler.cost)
 
 

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from recognizer.workbench.common.annotations import TextGridFolder
 
 STDIN = "-"
-_MOST_DOUBTS = 2
+_MOST_DOUBTS = 3
 
 
 class ResultFormat(StrEnum):
@@ -165,6 +165,7 @@ def describe(result: "Result") -> str:
     from recognizer.live.timed_result import TimedResult
 
     span = f"{result.start:.2f}-{result.end:.2f}  " if isinstance(result, TimedResult) else ""
+    span += "(woken) " * result.woken
     doubts = "; ".join(map(_doubt, result.doubts[:_MOST_DOUBTS]))
     doubts += "; and more" * (len(result.doubts) > _MOST_DOUBTS)
     if not result.accepted:

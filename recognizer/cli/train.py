@@ -54,6 +54,12 @@ def command(
             help="Also fit to a copy of each recording with its formants moved. May be repeated.",
         ),
     ] = None,
+    noise: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="CORPUS", help="Recordings of no speech, for the verifier. May be repeated."
+        ),
+    ] = None,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
 ) -> None:
@@ -69,6 +75,7 @@ def command(
         phones=phones,
         every=every,
         warps=warp or (),
+        noise=noise or (),
         jobs=jobs,
         scheduler=scheduler,
         say=complain,

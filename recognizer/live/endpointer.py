@@ -4,27 +4,60 @@ Faint evidence of speech starts an utterance, so that no quiet word is missed. O
 or a word on the search's best path, keeps it going, so that clatter cannot hold it open.
 """
 
+from collections.abc import Callable
+from enum import Enum, auto
+
 import numpy as np
 
 from corpora.audio import Seconds
-from recognizer.pipeline.online import Endpointing, OnlineDecoder, PartialResult
+from recognizer.pipeline.endpointing import Endpointing
+from recognizer.pipeline.online import OnlineDecoder, PartialResult
 
 _HURRIED = 0.25  # in this last part of the longest utterance, ever shorter pauses end it
+_SOFT_START: Seconds = 1.0  # of the background that is kept, in case it holds a soft first word
+_SETTLED_PAUSE: Seconds = 0.1  # of a closing pause; the look-ahead may supply the rest
+_STRAY_FRAMES = 3  # of clear evidence in a closing pause, which a click may cause
+
+
+class Progress(Enum):
+    """What the latest audio has done to the utterance."""
+
+    NOTHING = auto()
+    MAY_HAVE_ENDED = auto()  # it has if the pipeline accepts it
+    ENDED = auto()
 
 
 class Endpointer:
-    """Finds the start and end of one utterance, counting in the decoder's frames."""
+    """Finds the start and end of one utterance, counting in the decoder's frames.
+
+    When it ends, the utterance is the frames from `earliest` to `settled`.
+    """
 
     def __init__(
-        self, decoder: OnlineDecoder, settings: Endpointing, takes_all: bool = False
+        self,
+        decoder: OnlineDecoder,
+        settings: Endpointing,
+        can_extend: Callable[[tuple[int, ...]], bool],
+        *,
+        takes_all: bool = False,
+        is_amid_speech: bool = False,
     ) -> None:
-        """If it `takes_all`, the utterance is all the audio that there is."""
-        self.decoder, self._settings, self._takes_all = decoder, settings, takes_all
+        """`can_extend` says whether any word may follow a sentence.
+
+        If it `takes_all`, the utterance is all the audio that there is. If it `is_amid_speech`, no
+        long pause may ever come, so an utterance also ends when a good sentence turns bad.
+        """
+        self.decoder, self._settings, self._can_extend = decoder, settings, can_extend
+        self._takes_all, self._is_amid_speech = takes_all, is_amid_speech
         self.settled = 0
         self.first: int | None = 0 if takes_all else None  # of the utterance under way
         self.partial = PartialResult()
         self.is_clear = False
+        self.was_cut = False  # ended for its length, and not by a full pause
+        self.patience = settings.step  # how much audio it can take before it must look again
         self._heard_until = 0  # the frame after the onset, or after the last clear evidence
+        self._offered = -1  # the end of the speech that last `MAY_HAVE_ENDED`
+        self._had_sentence = False
         self._recent = np.zeros(self._frames(settings.smoothing) - 1)
         self._lead = min(
             self._frames(settings.smoothing + settings.margin), self._frames(settings.longest / 2)
@@ -35,28 +68,38 @@ class Endpointer:
         """The first frame that may still be needed."""
         return max(0, self.settled - self._lead) if self.first is None else self.first
 
-    def hear(self, samples: np.ndarray, is_last: bool = False) -> bool:
-        """Take samples. True if the utterance, the frames `first` to `settled`, has ended."""
+    def hear(self, samples: np.ndarray, is_last: bool = False) -> Progress:
+        """Take the next samples."""
         self._note(self.decoder.accept(samples, is_last))
+        self.patience = self._settings.step
         if self.first is not None:
-            self.partial = self.decoder.decode(self.first)
+            self._decode(self.first)
             if self._takes_all:
-                return is_last
+                return Progress.ENDED if is_last else Progress.NOTHING
             if not (is_last or self._has_ended(self.settled - self.first)):
-                return False
+                return Progress.MAY_HAVE_ENDED if self._has_closed() else Progress.NOTHING
             if self.is_clear or self.partial.is_whole:
-                return True
+                return Progress.ENDED
             self.first, self.partial = None, PartialResult()  # it was only a noise
         self.decoder.discard_before(self.earliest)
-        return False
+        return Progress.NOTHING
+
+    def go_on(self) -> None:
+        """Begin the next utterance at once, after one that `was_cut`.
+
+        A new decoder would start in mid-speech, where a network can take a voice for a noise.
+        """
+        self.first, self.partial, self._had_sentence = self.settled, PartialResult(), False
+        self.decoder.discard_before(self.settled)
 
     def _note(self, evidence: np.ndarray) -> None:
         smooth = self._smoothed(evidence)
-        self._recent = np.append(self._recent, evidence)[len(evidence) :]
-        onsets = np.flatnonzero(smooth > min(self.decoder.faint, self.decoder.clear))
-        if self.first is None and len(onsets):
-            self._heard_until = self.settled + int(onsets[0]) + 1
-            self.first = max(0, self._heard_until - self._lead)
+        self._recent = np.concatenate([self._recent, evidence])[len(evidence) :]
+        if self.first is None:
+            onsets = np.flatnonzero(smooth > min(self.decoder.faint, self.decoder.clear))
+            if len(onsets):
+                self._heard_until = self.settled + int(onsets[0]) + 1
+                self.first = max(0, self._heard_until - self._lead)
         if len(clear := np.flatnonzero(smooth > self.decoder.clear)):
             self.is_clear, self._heard_until = True, self.settled + int(clear[-1]) + 1
         self.settled += len(evidence)
@@ -64,27 +107,64 @@ class Endpointer:
     def _smoothed(self, evidence: np.ndarray) -> np.ndarray:
         """The mean over the window that ends at each of the frames after those settled."""
         window = len(self._recent) + 1
-        sums = np.cumsum(np.concatenate([[0], self._recent, evidence]))
+        sums = np.concatenate([[0], self._recent, evidence]).cumsum()
         return (sums[window:] - sums[:-window]) / window
 
+    def _decode(self, first: int) -> None:
+        """When a louder voice breaks in on talk that fits badly, the utterance starts with it."""
+        before, self.partial = self.partial, self.decoder.decode(first)
+        start = self.partial.onset - self._frames(_SOFT_START)
+        if start > first and not (before.fits_well or self._takes_all):
+            self.decoder.discard_before(start)
+            self.first, self.partial = start, self.decoder.decode(start)
+        self._had_sentence |= self.partial.is_whole and self.partial.fits_well
+
     def _has_ended(self, length: int) -> bool:
-        settings = self._settings
+        settings, partial = self._settings, self.partial
         room = settings.longest - settings.step - length * self.decoder.frame_seconds
-        if room <= 0:
+        self.was_cut = room < _HURRIED * settings.longest
+        if room <= 0 or (self._is_amid_speech and self._had_sentence and not partial.fits_well):
             return True
         pause = settings.pause
-        if self.partial.is_unfinished:
+        if partial.fits_well and not partial.is_whole:
             pause = max(pause, settings.unfinished_pause)
         pause *= min(1, room / (_HURRIED * settings.longest))
-        quiet = self.settled - max(self._heard_until, self.partial.speech_end)
-        if quiet < self._frames(min(pause, settings.margin)):
-            return False
-        return (missing := self._frames(pause) - quiet) <= 0 or self._stays_quiet(missing)
+        quiet = self.settled - max(self._heard_until, partial.speech_end)
+        ahead = self._rest_of_pause(pause, quiet, min(pause, settings.margin))
+        return ahead is not None and not (self._smoothed(ahead) > self.decoder.clear).any()
 
-    def _stays_quiet(self, frames: int) -> bool:
-        """Waiting for these frames to settle would add the look-ahead to every pause."""
-        ahead = self._smoothed(self.decoder.look_ahead())
-        return len(ahead) >= frames and not (ahead[:frames] > self.decoder.clear).any()
+    def _has_closed(self) -> bool:
+        """Whether a short pause has followed a sentence that nothing can extend."""
+        partial, pause = self.partial, self._settings.closing_pause
+        if (
+            partial.offset >= self.settled
+        ):  # the speech may be ending: look again when it could close
+            passed = (
+                self.settled + self.decoder.delay - partial.offset
+            ) * self.decoder.frame_seconds
+            self.patience = min(self.patience, max(pause - passed, _SETTLED_PAUSE))
+        is_new_sentence = partial.is_whole and partial.speech_end != self._offered
+        if not is_new_sentence or self._can_extend(partial.words):
+            return False
+        quiet = self.settled - partial.speech_end
+        ahead = self._rest_of_pause(pause, quiet, _SETTLED_PAUSE)
+        if ahead is None or (ahead > self.decoder.clear).sum() > _STRAY_FRAMES:
+            return False
+        self._offered = partial.speech_end
+        return True
+
+    def _rest_of_pause(self, pause: Seconds, quiet: int, settled: Seconds) -> np.ndarray | None:
+        """The evidence that is to come in a pause of which `quiet` frames have passed.
+
+        Waiting for those frames to settle would add the look-ahead to every pause. None if they
+        have not all been heard, or if less than `settled` of the pause is settled.
+        """
+        missing = self._frames(pause) - quiet
+        wait = max(missing - self.decoder.delay, self._frames(settled) - quiet)
+        if wait > 0:
+            self.patience = min(self.patience, wait * self.decoder.frame_seconds)
+            return None
+        return self.decoder.look_ahead()[:missing] if missing > 0 else np.empty(0)
 
     def _frames(self, seconds: Seconds) -> int:
         return max(1, round(seconds / self.decoder.frame_seconds))

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from corpora.audio import Audio, Seconds
+from corpora.audio import Audio
+from recognizer.live.band_level import BandMeter
 from recognizer.pipeline.analysis import Sound
-from recognizer.pipeline.online import Endpointing, OnlineDecoder, PartialResult
+from recognizer.pipeline.endpointing import Endpointing
+from recognizer.pipeline.online import OnlineDecoder, PartialResult
 
-_FRAME: Seconds = 0.02
 _AHEAD = 0.2  # of the noise window, so that audio which opens with speech still has a floor
 _FLOOR_PERCENTILE = 10
-_SILENT = 1e-20  # power; digital silence says nothing about the noise
+_SILENT = 1e-25  # power; digital silence says nothing about the noise
 
 
 class EnergyVad(OnlineDecoder):
@@ -20,20 +21,19 @@ class EnergyVad(OnlineDecoder):
 
     def __init__(self, settings: Endpointing, rate: int) -> None:
         self._settings, self._rate = settings, rate
-        size = round(_FRAME * rate)
-        self.frame_seconds = size / rate
+        self._meter = BandMeter(settings, rate)
+        self.frame_seconds = self._meter.frame_seconds
         self.faint = self.clear = settings.rise
-        self._taper = np.hanning(size)
-        hertz = np.fft.rfftfreq(size, 1 / rate)
-        half_bin = hertz[1] / 2
-        self._band = (hertz >= settings.lowest - half_bin) & (hertz <= settings.highest + half_bin)
         self._window = round(settings.noise_window / self.frame_seconds)
-        self._samples = np.empty(0, np.float32)  # less than a frame
         self._powers = np.empty(0)  # of the latest frames
         self._unsettled = 0
 
+    @property
+    def delay(self) -> int:
+        return self._unsettled
+
     def accept(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
-        powers = self._measure(samples)
+        powers = self._meter.powers(samples)
         self._unsettled += len(powers)
         self._powers = np.append(self._powers, powers)[-max(self._window, self._unsettled) :]
         ready = max(0, self._unsettled - (0 if is_last else round(_AHEAD * self._window)))
@@ -59,10 +59,3 @@ class EnergyVad(OnlineDecoder):
 
     def successor(self) -> "EnergyVad":
         return EnergyVad(self._settings, self._rate)
-
-    def _measure(self, samples: np.ndarray) -> np.ndarray:
-        samples, size = np.append(self._samples, samples), len(self._taper)
-        whole, self._samples = np.split(samples, [len(samples) - len(samples) % size])
-        frames = whole.reshape(-1, size).astype(float)
-        spectra = np.fft.rfft((frames - frames.mean(axis=1, keepdims=True)) * self._taper)
-        return (np.abs(spectra[:, self._band]) ** 2).sum(axis=1)

@@ -1,4 +1,4 @@
-"""Chunks of any size and type, as mono blocks of one size.
+"""Chunks of any size and type, as mono blocks of the sizes that the stream asks for.
 
 How a sample is read never depends on its neighbours, since the chunking would then matter.
 """
@@ -17,39 +17,41 @@ NAME = "stream"  # in errors
 
 
 class Blocks:
-    """Regroups chunks of PCM into mono blocks of `size` samples."""
+    """Regroups chunks of PCM into mono blocks of `size` samples, which may change after each."""
 
     def __init__(self, size: int, channels: int, width: int) -> None:
         """`width` is the number of bytes in a sample, for chunks that are bytes."""
         self._channels = _checked_count(channels, MAX_ARRAY_CHANNELS, "the number of channels")
         self._width = _checked_count(width, 4, "the number of bytes in a sample")
-        self._block = np.empty(size * self._channels, np.float32)  # interleaved
-        self._filled = 0
-        self._split_sample = b""
+        self.size = size
+        self._samples = np.empty(0, np.float32)  # interleaved
+        self._bytes = bytearray()  # after those; decoded only when they complete a block
 
     def add(self, chunk: Chunk) -> Iterator[np.ndarray]:
         """The blocks that `chunk` completes. A chunk that is refused changes nothing."""
         if isinstance(chunk, memoryview) and chunk.itemsize > 1:
             chunk = np.asarray(chunk)
-        is_bytes = isinstance(chunk, bytes | bytearray | memoryview)
-        samples = self._decoded(chunk) if is_bytes else self._converted(chunk)  # type: ignore[arg-type]
-        while len(samples):
-            taken, samples = np.split(samples, [len(self._block) - self._filled])
-            self._block[self._filled : self._filled + len(taken)] = taken
-            self._filled += len(taken)
-            if self._filled == len(self._block):
-                yield self.take()
+        if isinstance(chunk, bytes | bytearray | memoryview):
+            self._bytes += bytes(chunk)
+        else:
+            samples = self._converted(chunk)
+            self._samples = np.concatenate([self._samples, self._decoded(), samples], dtype="f4")
+        while len(self._samples) + len(self._bytes) // self._width >= self.size * self._channels:
+            yield self.take()
 
     def take(self) -> np.ndarray:
-        """The whole frames that have gathered since the last block."""
-        whole, self._filled = self._filled - self._filled % self._channels, 0
-        return self._block[:whole].reshape(-1, self._channels).mean(axis=1)
+        """The next block, or as many whole frames as have gathered for it."""
+        if len(self._bytes) >= self._width:
+            self._samples = np.concatenate([self._samples, self._decoded()], dtype="f4")
+        taken = min(self.size, len(self._samples) // self._channels) * self._channels
+        block, self._samples = self._samples[:taken], self._samples[taken:]
+        return block.reshape(-1, self._channels).mean(axis=1) if self._channels > 1 else block
 
-    def _decoded(self, chunk: bytes) -> np.ndarray:
+    def _decoded(self) -> np.ndarray:
         """Little-endian and signed, except that single bytes are unsigned, as in a WAV file."""
-        data, width = self._split_sample + bytes(chunk), self._width
+        data, width = self._bytes, self._width
         whole = len(data) - len(data) % width
-        self._split_sample = data[whole:]
+        self._bytes = data[whole:]
         octets = np.frombuffer(data, np.uint8, whole)
         if width == 3:
             return _scaled(np.pad(octets.reshape(-1, 3), ((0, 0), (1, 0))).ravel().view("<i4"))
@@ -77,7 +79,8 @@ def _scaled(samples: np.ndarray) -> np.ndarray:
         return samples
     # No converter has 64 bits: those are Python's integers, and most likely came from 16.
     full_scale = 2.0 ** (15 if samples.itemsize == 8 else 8 * samples.itemsize - 1)
-    return samples.astype(np.float32) / full_scale - (samples.dtype.kind == "u")
+    scaled = samples.astype(np.float32) / full_scale
+    return scaled - 1 if samples.dtype.kind == "u" else scaled
 
 
 def _checked_count(count: object, most: int, what: str) -> int:

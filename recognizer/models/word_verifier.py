@@ -2,7 +2,8 @@
 
 A *region* is a word, or the gap between two words, which may be empty. Each phone is encoded alone.
 The codes are pooled over the region, its edges, its neighbours and its surroundings, so that one
-poor word stands out, while noise or an accent, which harm every word alike, do not.
+poor word stands out, while noise or an accent, which harm every word alike, do not. Several such
+networks are trained from different starts, and their log odds are averaged.
 """
 
 from dataclasses import dataclass
@@ -15,18 +16,23 @@ from compilers.archive import Table
 from recognizer.models.tables import Shape, checked_arrays, checked_fields
 
 KIND = "word verifier"
-SHAPES: dict[str, Shape] = {
+LAYERS: dict[str, Shape] = {  # the inputs and outputs of each
     "encoder": ("measurements", "code"),
-    "encoder_bias": ("code",),
+    "second_encoder": ("code", "code"),
     "hidden": ("pooled", "hidden"),
-    "hidden_bias": ("hidden",),
-    "output": ("hidden", 2),
-    "output_bias": (2,),
+    "output": ("hidden", 3),
 }
-# The outputs: the log odds of a fault here against none in the sentence, and against none here.
-IN_SENTENCE, ALONE = range(2)
+_SHAPES: dict[str, Shape] = {name: ("members", *shape) for name, shape in LAYERS.items()} | {
+    f"{name}_bias": ("members", outputs) for name, (_, outputs) in LAYERS.items()
+}
+# The outputs are log odds: of a fault here against none in the sentence, of a fault here against
+# none here, and that a word is no speech at all.
+IN_SENTENCE, ALONE, NOISE = range(3)
+PHONE_BLOCKS = 4  # the measurements begin with this many columns for each phone
 POOLS, SIZES = 7, 4
 _SURROUNDINGS = 30  # phones on each side
+
+Weights = dict[str, np.ndarray]  # of one network: each layer's, and its `_bias`
 
 
 class Regions(NamedTuple):
@@ -59,14 +65,25 @@ class Regions(NamedTuple):
         sizes = np.column_stack([is_word, np.log1p((stop - first)[:, [0, 4, 6]])])
         return cls(first, stop, weight.astype("f4"), sizes.astype("f4"))
 
+    @property
+    def phone_counts(self) -> np.ndarray:
+        """How many phones each region has."""
+        return self.stop[:, 0] - self.first[:, 0]
+
+    def sums(self, values: np.ndarray) -> np.ndarray:
+        """For each region, the sum of its phones' `values`."""
+        running = np.append(0, np.cumsum(values))
+        return running[self.stop[:, 0]] - running[self.first[:, 0]]
+
 
 class Activations(NamedTuple):
     """Each layer's output, as training needs them."""
 
-    codes: np.ndarray  # (phones, code)
+    first_codes: np.ndarray  # (phones, code)
+    codes: np.ndarray
     pooled: np.ndarray  # (regions, POOLS * code + SIZES)
     hidden: np.ndarray
-    log_odds: np.ndarray  # (regions, 2)
+    log_odds: np.ndarray  # (regions, 3)
 
 
 class _Fields(msgspec.Struct):
@@ -78,30 +95,49 @@ class WordVerifier:
     """A trained verifier. It reads phone posteriors and no hidden layer, so it knows no network."""
 
     phones: tuple[str, ...]
-    weights: dict[str, np.ndarray]  # as in SHAPES
+    members: tuple[Weights, ...]
 
     @classmethod
     def from_table(cls, table: Table) -> "WordVerifier":
         """The verifier in `table`. Raises ValueError if it is not whole and consistent."""
         fields = checked_fields(table, KIND, _Fields)
-        arrays = checked_arrays(table.arrays, SHAPES)
-        weights = {name: each.astype("f4") for name, each in zip(SHAPES, arrays, strict=True)}
-        if len(weights["hidden"]) != POOLS * len(weights["encoder_bias"]) + SIZES:
+        arrays = [each.astype("f4") for each in checked_arrays(table.arrays, _SHAPES)]
+        members = tuple(dict(zip(_SHAPES, each, strict=True)) for each in zip(*arrays, strict=True))
+        if not members or len(members[0]["hidden"]) != pooled_size(len(members[0]["encoder_bias"])):
             raise ValueError("its array 'hidden' does not fit its encoder")
-        return cls(fields.phones, weights)
+        return cls(fields.phones, members)
 
     def to_table(self) -> Table:
         """The verifier as it is stored."""
-        arrays = {name: each.astype("f4") for name, each in self.weights.items()}
+        arrays = {name: np.array([each[name] for each in self.members], "f4") for name in _SHAPES}
         return Table(KIND, msgspec.to_builtins(_Fields(self.phones)), arrays)
 
-    def forward(self, measurements: np.ndarray, regions: Regions) -> Activations:
-        """Run the network on `measurements`, which has a row for each phone."""
-        weights = self.weights
-        codes = np.maximum(measurements @ weights["encoder"] + weights["encoder_bias"], 0)
-        running = np.concatenate([np.zeros_like(codes[:1]), np.cumsum(codes, axis=0)])
-        pools = (running[regions.stop] - running[regions.first]) * regions.weight[..., None]
-        pooled = np.hstack([pools.reshape(len(pools), -1), regions.sizes])
-        hidden = np.maximum(pooled @ weights["hidden"] + weights["hidden_bias"], 0)
-        log_odds = hidden @ weights["output"] + weights["output_bias"]
-        return Activations(codes, pooled, hidden, log_odds)
+    @property
+    def inputs(self) -> int:
+        """How many measurements it takes for each phone."""
+        return len(self.members[0]["encoder"])
+
+    def log_odds(self, measurements: np.ndarray, regions: Regions) -> np.ndarray:
+        """Its outputs for each region, given a row of `measurements` for each phone."""
+        outputs = [forward(each, measurements, regions).log_odds for each in self.members]
+        return np.mean(outputs, axis=0, dtype=float)
+
+
+def pooled_size(code: int) -> int:
+    """How many numbers describe a region, if that many describe a phone."""
+    return POOLS * code + SIZES
+
+
+def forward(weights: Weights, measurements: np.ndarray, regions: Regions) -> Activations:
+    """Run one network."""
+
+    def layer(name: str, inputs: np.ndarray) -> np.ndarray:
+        return inputs @ weights[name] + weights[f"{name}_bias"]
+
+    first_codes = np.maximum(layer("encoder", measurements), 0)
+    codes = np.maximum(layer("second_encoder", first_codes), 0)
+    running = np.concatenate([np.zeros_like(codes[:1]), np.cumsum(codes, axis=0)])
+    pools = (running[regions.stop] - running[regions.first]) * regions.weight[..., None]
+    pooled = np.hstack([pools.reshape(len(pools), -1), regions.sizes])
+    hidden = np.maximum(layer("hidden", pooled), 0)
+    return Activations(first_codes, codes, pooled, hidden, layer("output", hidden))

@@ -37,6 +37,8 @@ def force_align(
     With a `beam`, every search is at least that wide, and is widened further if it finds nothing.
     With a `penalty`, a phone that breaks a constraint costs that, in place of its word's removal.
     """
+    # A transcript says what was spoken, however softly.
+    stages = [each for each in stages if "foreground" not in each.MAKES]
     for factor in _WIDENINGS if beam else (1,):
         analysis = Analysis(sound, space)
         for stage in steps(_at_least(stages, beam, factor) if beam else stages, analysis):

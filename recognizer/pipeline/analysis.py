@@ -1,7 +1,8 @@
 """What the stages of a pipeline read and write while they work on one utterance."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,9 +11,11 @@ from compilers.grammar.meaning import Meaning
 from compilers.graphs import PhoneGraph
 from compilers.stages import Product
 from corpora.audio import Audio, Seconds
+from recognizer.features.tracks import Tracks
 from recognizer.lattices.paths import LatticePath
 from recognizer.lattices.segments import SegmentLattice
 from recognizer.lattices.words import WordLattice
+from recognizer.pipeline.foreground import Foreground
 from recognizer.pipeline.verification import Suspicion, Verifier
 
 Value = TypeVar("Value")
@@ -40,6 +43,26 @@ class Sound(Memo):
     """Audio and what has been measured on it. Two specs given the same one share that work."""
 
     audio: Audio
+    span: tuple[Seconds, Seconds] = (0.0, math.inf)  # a frame search finds words only inside it
+    is_unprompted: bool = False  # a stream came upon it, and nobody said that speech was coming
+
+    @property
+    def tracks(self) -> Tracks:
+        """The parameters that any spec has measured on it.
+
+        A stage must score every segment, so it gets a guess at any value that is missing.
+        """
+        return self.once(Tracks, lambda: Tracks(self.audio, guesses=True))
+
+    def within(self, start: Seconds, end: Seconds = math.inf) -> "Sound":
+        """The same sound with another `span`. The two share what is measured."""
+        part = replace(self, span=(start, end))
+        part._memory = self._memory
+        return part
+
+    def is_outside_span(self, times: np.ndarray) -> np.ndarray:
+        """For each of these times, whether it is."""
+        return (times < self.span[0]) | (times > self.span[1])
 
 
 @dataclass(eq=False)
@@ -62,6 +85,7 @@ class NetworkFrames(NamedTuple):
     step: Seconds
     posteriors: np.ndarray  # (frames, phones)
     phones: tuple[str, ...]
+    is_background: np.ndarray  # for each frame
 
 
 class Hypothesis(NamedTuple):
@@ -70,10 +94,11 @@ class Hypothesis(NamedTuple):
     path: LatticePath
     fit: float  # the chance that the speech is a sentence of the grammar at all
     confidence: float  # and that this is the one
-    word_confidence: tuple[float, ...]  # one for each of path.words
+    word_confidence: tuple[float, ...]  # one for each of path.words, in the best hypothesis
     meaning: Meaning | None = None  # in the spec's grammar, if that was searched
     word_slots: tuple[str | None, ...] = ()  # the slot that holds each of path.words
     suspicions: tuple[Suspicion, ...] = ()
+    terms: tuple[float, ...] = ()  # the verifier's scores behind the fit
 
 
 class Refusal(NamedTuple):
@@ -97,12 +122,14 @@ class Analysis:
 
     sound: Sound
     space: SearchSpace
+    foreground: Foreground | None = None
     frames: NetworkFrames | None = None
     segments: SegmentLattice | None = None
     words: WordLattice | None = None
     verifier: Verifier | None = None
     hypotheses: tuple[Hypothesis, ...] = ()  # best first
     refusal: Refusal | None = None
+    is_woken: bool = False  # it follows the wake phrase
 
     def has(self, products: Iterable[Product]) -> bool:
         """Whether all these have been made, and none is empty."""

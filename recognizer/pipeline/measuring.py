@@ -12,7 +12,6 @@ from compilers.expressions import Definition
 from compilers.program import Program
 from compilers.stages import Setting, SettingType, StageDeclaration
 from recognizer.features.measurer import Measurements, Measurer
-from recognizer.features.tracks import Tracks
 from recognizer.lattices.words import WordLattice
 from recognizer.pipeline.analysis import Sound
 
@@ -31,12 +30,8 @@ def _measurer(definitions: tuple[Definition, ...]) -> Measurer:
 
 
 def measure(program: Program, sound: Sound) -> Measurements:
-    """A program's measurements of a sound. All stages, of any spec, share its common tracks.
-
-    A stage must score every segment, so it gets a guess at any value that is missing.
-    """
-    tracks = sound.once(Tracks, lambda: Tracks(sound.audio, guesses=True))
-    return Measurements(measurer_of(program), tracks)
+    """A program's measurements of a sound. All stages, of any spec, share its common tracks."""
+    return Measurements(measurer_of(program), sound.tracks)
 
 
 def measure_phones(

@@ -1,6 +1,5 @@
 """The interface of a stage that can work on audio as it arrives."""
 
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,33 +8,15 @@ from corpora.audio import Audio, Seconds
 from recognizer.pipeline.analysis import Sound
 
 
-@dataclass(frozen=True)
-class Endpointing:
-    """The settings of an `endpoint` stage, which says what each one means."""
-
-    pause: Seconds
-    unfinished_pause: Seconds
-    longest: Seconds
-    margin: Seconds
-    smoothing: Seconds
-    step: Seconds
-    faint_speech: float
-    clear_speech: float
-    unfinished_misfit: float
-    headroom: float
-    rise: float
-    lowest: float
-    highest: float
-    noise_window: Seconds
-
-
 class PartialResult(NamedTuple):
     """What the search makes of the utterance so far."""
 
     words: tuple[int, ...] = ()
     speech_end: int = 0  # the frame where its last phone ends
+    onset: int = 0  # the first frame that is not background
+    offset: int = 0  # and the one after the last, which may not be settled yet
     is_whole: bool = False  # the words are a sentence
-    is_unfinished: bool = False  # they are only the start of one, and fit well
+    fits_well: bool = False  # they are likely to be what was said
 
 
 class OnlineDecoder(Protocol):
@@ -49,6 +30,10 @@ class OnlineDecoder(Protocol):
     faint: float  # evidence that may be speech
     clear: float  # evidence that surely is
 
+    @property
+    def delay(self) -> int:
+        """How many frames have been heard and are not yet settled."""
+
     def accept(self, samples: np.ndarray, is_last: bool) -> np.ndarray:
         """Take the next samples, and return the evidence of the frames that they settle."""
 
@@ -56,7 +41,7 @@ class OnlineDecoder(Protocol):
         """The evidence of the unsettled frames, as it would be if the audio ended here."""
 
     def discard_before(self, frame: int) -> None:
-        """Forget earlier frames: no utterance is under way, or will start before `frame`."""
+        """Forget earlier frames, and any search: no utterance will start before `frame`."""
 
     def decode(self, first: int) -> PartialResult:
         """Search the utterance that starts at the frame `first`, as far as it is settled."""

@@ -6,14 +6,22 @@ the stages or a look at the work of each, call the same `run_stages` and `steps`
 
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
-from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, SearchSpace, Sound
+from corpora.audio import Audio
+from recognizer.pipeline.analysis import NO_SENTENCE, NO_SPEECH, Analysis, SearchSpace, Sound
 from recognizer.pipeline.blas import one_blas_thread
+from recognizer.pipeline.endpointing import endpointing_of
 from recognizer.pipeline.limits import check_length
+from recognizer.pipeline.online import OnlineDecoder
 from recognizer.pipeline.order import check_products, check_segments, runnable
 from recognizer.pipeline.stage import Stage
+from recognizer.pipeline.waking import Waking, command_after, not_woken, waking_in
 
 
 class Pipeline:
@@ -25,6 +33,8 @@ class Pipeline:
         self.space = SearchSpace(program.words, program.phone_graph)
         self.stages = tuple(kinds[it.kind](it, program) for it in runnable(program.pipeline, kinds))
         check_segments(self.stages)
+        self.endpointing = endpointing_of(program.first_stage("endpoint"))
+        self.wake_space = _wake_space(program, self.stages)
         self._kinds = {each.kind: kinds[each.kind] for each in program.pipeline}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -44,10 +54,47 @@ class Pipeline:
             stage.program = program
         return pipeline
 
-    def run(self, sound: Sound) -> Analysis:
-        """Recognize one utterance in the program's grammar."""
+    def run(self, sound: Sound, waking: Waking | None = None) -> Analysis:
+        """Recognize one utterance in the program's grammar.
+
+        If the program has a wake phrase, the utterance must hold it, unless its `waking` is given.
+        """
         check_length(sound.audio.duration, "audio")
-        return concluded(run_stages(self.stages, Analysis(sound, self.space)))
+        recognize = partial(self._search, self.space)
+        if self.wake_space is None:
+            return recognize(sound)
+        if waking is None:
+            spotted = self.spot(sound)
+            if spotted.refusal or not (waking := waking_in(spotted, self.endpointing)):
+                is_silent = spotted.refusal is not None and spotted.refusal.reason == NO_SPEECH
+                return not_woken(sound, self.space, is_silent)
+        return command_after(waking, sound, recognize, self.endpointing)
+
+    def spot(self, sound: Sound) -> Analysis:
+        """Search for the program's wake phrase."""
+        assert self.wake_space is not None
+        return self._search(self.wake_space, sound)
+
+    def online(self, space: SearchSpace, rate: int) -> OnlineDecoder | None:
+        """The decoder of the first stage that can work on a stream as it arrives."""
+        ahead = Analysis(Sound(Audio(np.empty(0, np.float32), rate)), space)
+        run_stages([each for each in self.stages if "foreground" in each.MAKES], ahead)
+        decoders = (stage.online(ahead, rate, self.endpointing) for stage in self.stages)
+        return next(filter(None, decoders), None)
+
+    def _search(self, space: SearchSpace, sound: Sound) -> Analysis:
+        return concluded(run_stages(self.stages, Analysis(sound, space)))
+
+
+def _wake_space(program: Program, stages: Iterable[Stage]) -> SearchSpace | None:
+    if (wake := program.wake) is None:
+        return None
+    if {stage.APPLIES for stage in stages if stage.is_search()} != {"wake"}:
+        fix = "make every search of the pipeline a `frame_search`, or `remove wake`"
+        raise failure(
+            [Diagnostic("error", "this pipeline cannot spot a wake phrase", wake.at, fix)]
+        )
+    return SearchSpace(wake.words, wake.phone_graph)
 
 
 def steps(stages: Iterable[Stage], analysis: Analysis) -> Iterator[Stage]:

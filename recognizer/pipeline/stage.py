@@ -11,10 +11,11 @@ from compilers.diagnostics import SpecError
 from compilers.language.files import LIBRARY_PREFIX
 from compilers.program import Program
 from compilers.stages import SettingValue, StageDeclaration, StageSignature
-from recognizer.pipeline.analysis import Analysis, Memo, SearchSpace
+from recognizer.pipeline.analysis import Analysis, Memo
+from recognizer.pipeline.endpointing import Endpointing
 from recognizer.pipeline.examples import Example
 from recognizer.pipeline.measuring import unstamped
-from recognizer.pipeline.online import Endpointing, OnlineDecoder
+from recognizer.pipeline.online import OnlineDecoder
 
 Model = TypeVar("Model")
 
@@ -54,9 +55,12 @@ class Stage(StageSignature, Memo, ABC):
         return given
 
     def online(
-        self, space: SearchSpace, rate: int, endpointing: Endpointing
+        self, analysis: Analysis, rate: int, endpointing: Endpointing
     ) -> OnlineDecoder | None:
-        """A decoder that does this stage's work as a stream arrives, if it can be done so."""
+        """A decoder that does this stage's work as a stream arrives, if it can be done so.
+
+        `analysis` has no audio yet. It gives the search space and the foreground.
+        """
         return None
 
     @classmethod

@@ -8,14 +8,14 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from compilers.grammar.meaning import Mark, Meaning, best_parse, read_meaning, word_slots
+from compilers.grammar.meaning import Mark, Meaning, best_parse, read_meaning, spelling, word_slots
 from compilers.graphs import PAUSE, WILDCARD
 from recognizer.lattices.paths import LatticePath, best_paths
 from recognizer.lattices.words import WordLattice
 from recognizer.pipeline.analysis import POOR_FIT, Analysis, Hypothesis
 from recognizer.pipeline.settings import Number
 from recognizer.pipeline.stage import Stage
-from recognizer.pipeline.verification import Verification
+from recognizer.pipeline.verification import Rivalry, Verification
 
 _NEGLIGIBLE = 12.0  # a sentence this much worse than the best has no posterior worth counting
 _N_BEST = 12  # sentences among which the posterior is divided, however many are reported
@@ -36,8 +36,7 @@ class Decide(Stage):
     """Picks the n-best sentences from the word lattice, and accepts or refuses the first.
 
     *Fit* is the chance that the speech is in the grammar at all, and alone decides a refusal.
-    *Confidence* is the fit times the posterior of the sentences that agree with the result. So a
-    long number in which one digit might be another is accepted, with a low confidence.
+    *Confidence* is the fit times the posterior of the sentences that agree with the result.
 
     The fit is a verifier's, if an earlier stage made one, and otherwise comes from the average
     evidence against the sentence.
@@ -63,32 +62,69 @@ class Decide(Stage):
         assert analysis.words is not None
         wanted = 1 + int(self.settings["alternatives"])
         paths = self._n_best(analysis.words, max(wanted, _N_BEST))
+        if not paths:
+            analysis.hypotheses = ()
+            return
         sentences = [self._sentence(analysis, path) for path in paths]
+        # Whether the speech is in the grammar is one question, which its best sentence answers.
+        verified = None
+        if analysis.verifier:
+            rivalry = self._rivalry(analysis, sentences[:_N_BEST])
+            verified = analysis.verifier.verify(paths[0], word_slots(sentences[0].parse), rivalry)
         # One that is reported from further down the list does not dilute those above it.
         analysis.hypotheses = tuple(
-            self._hypothesis(analysis, each, sentences[:_N_BEST] + [each] * (rank >= _N_BEST))
+            self._hypothesis(
+                analysis, each, sentences[:_N_BEST] + [each] * (rank >= _N_BEST), verified
+            )
             for rank, each in enumerate(sentences[:wanted])
         )
-        threshold = self.settings["threshold"]
-        if paths and (fit := analysis.hypotheses[0].fit) < threshold:
+        if (fit := analysis.hypotheses[0].fit) < (threshold := self.settings["threshold"]):
             analysis.refuse(POOR_FIT, f"the fit, {fit:.3f}, is under {threshold:g}")
 
     def _hypothesis(
-        self, analysis: Analysis, sentence: _Sentence, n_best: Sequence[_Sentence]
+        self,
+        analysis: Analysis,
+        sentence: _Sentence,
+        n_best: Sequence[_Sentence],
+        verified: Verification | None,
     ) -> Hypothesis:
+        """Only the best sentence's words are reported, so only they get confidences."""
         path, meaning, parse = sentence
-        paths = [each.path for each in n_best]
-        costs = np.array([each.cost for each in paths])
-        posteriors = np.exp(self.settings["sharpness"] * (costs[0] - costs))
-        posteriors /= posteriors.sum()
+        posteriors = self._posteriors(n_best)
         agrees = [gist(each.path, each.meaning) == gist(path, meaning) for each in n_best]
-        slots = word_slots(parse)
-        fit, word_fit, suspicions, _ = self._verified(analysis, path, slots)
-        word_confidence = tuple(
-            (word_fit * _word_posteriors(analysis, path, paths, posteriors)).tolist()
+        fit = verified.fit if verified else self._fit(analysis, path.edges)
+        found = Hypothesis(path, fit, fit * float(posteriors[agrees].sum()), (), meaning)
+        if sentence is not n_best[0]:
+            return found
+        verified = verified or Verification(fit, self._word_fits(analysis, path))
+        shares = _word_posteriors(analysis, path, [each.path for each in n_best], posteriors)
+        return found._replace(
+            word_confidence=tuple((verified.word_fit * shares).tolist()),
+            word_slots=word_slots(parse),
+            suspicions=verified.suspicions,
+            terms=verified.terms,
         )
-        confidence = fit * float(posteriors[agrees].sum())
-        return Hypothesis(path, fit, confidence, word_confidence, meaning, slots, suspicions)
+
+    def _posteriors(self, n_best: Sequence[_Sentence]) -> np.ndarray:
+        costs = np.array([each.path.cost for each in n_best])
+        posteriors = np.exp(self.settings["sharpness"] * (costs[0] - costs))
+        return posteriors / posteriors.sum()
+
+    def _rivalry(self, analysis: Analysis, n_best: Sequence[_Sentence]) -> Rivalry | None:
+        """Homophones are no rivals: that they cannot be told apart casts no doubt on the speech."""
+        (best, meaning, _), lattice = n_best[0], analysis.words
+        assert lattice is not None
+        if not (meaning and meaning.slots and best.words):
+            return None
+        sounds = _phones(lattice, best)
+        is_rival = [it.meaning != meaning and _phones(lattice, it.path) != sounds for it in n_best]
+        if not any(is_rival):
+            return None
+        rival = n_best[is_rival.index(True)].path.words
+        pairs = zip(best.words[:-1], rival, strict=False)
+        position = sum(1 for _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+        text = " ".join(spelling(analysis.space.words, word) for word in rival)
+        return Rivalry(1 - float(self._posteriors(n_best)[is_rival].sum()), position, text)
 
     def _n_best(self, lattice: WordLattice, count: int) -> list[LatticePath]:
         paths = best_paths(lattice)
@@ -104,15 +140,10 @@ class Decide(Stage):
             return _Sentence(path, read_meaning(parse.steps), parse.steps)
         return _Sentence(path, None, [analysis.space.words[each] for each in path.words])
 
-    def _verified(
-        self, analysis: Analysis, path: LatticePath, slots: Sequence[str | None]
-    ) -> Verification:
-        if analysis.verifier:
-            return analysis.verifier.verify(path, slots)
+    def _word_fits(self, analysis: Analysis, path: LatticePath) -> np.ndarray:
         assert analysis.words is not None
         spoken = [edge for edge in path.edges if analysis.words.word[edge] != PAUSE]
-        word_fit = np.array([self._fit(analysis, [edge]) for edge in spoken])
-        return Verification(self._fit(analysis, path.edges), word_fit)
+        return np.array([self._fit(analysis, [edge]) for edge in spoken])
 
     def _fit(self, analysis: Analysis, edges: Sequence[int]) -> float:
         """Evidence mounts up with length, so the odds grow with the root of the phones spoken."""
@@ -122,6 +153,11 @@ class Decide(Stage):
         odds = self.settings["trust"] - self.settings["phone_misfit"] * per_phone
         odds -= self.settings["speech_lost"] * speech_lost
         return 0.5 + 0.5 * math.tanh(odds * math.sqrt(phones) / 2)
+
+
+def _phones(lattice: WordLattice, path: LatticePath) -> list[int]:
+    spoken = (edge for edge in path.edges if lattice.word[edge] != PAUSE)
+    return lattice.phone[[each for edge in spoken for each in lattice.phones_of(edge)]].tolist()
 
 
 def _word_posteriors(

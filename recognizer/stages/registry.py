@@ -15,6 +15,7 @@ _CLASSES = {
     "decide": "decide.Decide",
     "detect": "segment.detect.Detect",
     "endpoint": "endpoint.Endpoint",
+    "foreground": "foreground.ForegroundStage",
     "frame_search": "search.frame_search.FrameSearchStage",
     "frames": "segment.frames.EvenFrames",
     "identify": "label.identify.Identify",

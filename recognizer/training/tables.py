@@ -1,5 +1,6 @@
 """Fitting a spec's tables, in the order of its pipeline."""
 
+import dataclasses
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -37,6 +38,7 @@ def train_tables(
     every: int = 1,
     warps: Sequence[float] = (),
     workers: Workers | None = None,
+    noise: Sequence[PathLike] = (),
 ) -> list[Path]:
     """Fit the tables in `names`, or else the spec's own. None is written until all are fitted."""
     if every < 1:
@@ -48,7 +50,14 @@ def train_tables(
     chosen = _chosen(program, spec, names, say)
     paths = {each.name: files.path_of(each.file, spec) for each in chosen}
     _check_paths(paths, spec)
-    recordings = [each for path in corpora for each in list(read_corpus(path))[::every]]
+    recordings = [
+        each  # a corpus that is named again gives the next recording of every so many
+        for number, path in enumerate(corpora)
+        for each in list(read_corpus(path))[corpora[:number].count(path) % every :: every]
+    ]
+    if noise and not any(each.kind == "verify_words" for each in program.pipeline):
+        raise SpecError(f"{spec}: noise is only for training a `verify_words` stage")
+    recordings += [dataclasses.replace(it, text="") for path in noise for it in read_corpus(path)]
     contents: dict[Path, bytes] = {}
     for batch in _batches(program, paths):
         if workers and workers.are_elsewhere:

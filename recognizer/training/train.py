@@ -25,6 +25,7 @@ def train(
     tables: Sequence[str] = (),
     every: int = 1,
     warps: Sequence[float] = (),
+    noise: Sequence[PathLike] = (),
     adapt: bool = False,
     output: PathLike | None = None,
     checkpoints: PathLike | None = None,
@@ -37,8 +38,9 @@ def train(
     """Train one of four things, and return the files written. `say` is given lines of progress.
 
     - A spec's tables: all its own, or those named in `tables`. One recording in `every` is used,
-      with a copy for each of `warps` that moves its formants so. `jobs` and `scheduler` are as
-      for `Recognizer.recognize_all`.
+      with a copy for each of `warps` that moves its formants so. The corpora in `noise` hold no
+      speech, and teach the verifier what is none. `jobs` and `scheduler` are as for
+      `Recognizer.recognize_all`.
     - With `adapt`, a copy of the spec's network that suits the recordings, written to `output`.
     - If `spec` is a recipe (`.yaml`), that network, on the corpora in the folder `corpus`.
     - If `output` is an ARPA file, an n-gram of that `order`. Every positional argument is a text
@@ -49,6 +51,7 @@ def train(
         "tables": tables,
         "every": every != 1,
         "warps": warps,
+        "noise": noise,
         "jobs": jobs != 1,
         "scheduler": scheduler is not None,
         "adapt": adapt,
@@ -87,10 +90,12 @@ def train(
         from recognizer.training.tables import train_tables
 
         what = "a spec's tables, whose files the spec names itself"
-        allow(what, "tables", "every", "warps", "jobs", "scheduler")
+        allow(what, "tables", "every", "warps", "noise", "jobs", "scheduler")
         names = [tables] if isinstance(tables, str) else tables
+        noises = [noise] if isinstance(noise, str | Path) else noise
         with Workers(jobs, scheduler) as workers:
-            return train_tables(files.find_spec(spec), corpora, names, say, every, warps, workers)
+            found = files.find_spec(spec)
+            return train_tables(found, corpora, names, say, every, warps, workers, noises)
     write_atomically(path, pack_table(table))
     return [path]
 

@@ -5,5 +5,5 @@ use "../english.spec"
 
 table near_misses = "near-misses.table"
 
-pipeline endpointing, first_pass, second_pass, constraints, verify_words, decision,
+pipeline endpointing, foreground, first_pass, second_pass, constraints, verify_words, decision,
   boundary_refinement

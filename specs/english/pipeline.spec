@@ -1,6 +1,7 @@
 // From audio to words. Costs are negative natural logarithms; see docs/stages.md.
 
 use "phones.spec"
+use "foreground.spec"
 use "hesitations.spec"
 use "verification.spec"
 use "boundaries.spec"
@@ -10,7 +11,7 @@ table acoustic = "model.table"
 // Where a stream or a long recording is cut into utterances.
 stage endpointing = endpoint(
   pause = 800 ms, unfinished_pause = 2 s, longest = 20 s,
-  faint_speech = 0.7, clear_speech = 1, unfinished_misfit = 1.5
+  faint_speech = 0.25, clear_speech = 1, unfinished_misfit = 1.5
 )
 
 stage first_pass = frame_search(
@@ -19,7 +20,7 @@ stage first_pass = frame_search(
   lattice_beam = 10, lattice_words = 150,
   word_cost = 4,
   background_beam = 10,
-  least_speech = 4
+  least_speech = 4, quiet_ends = 25 dB
 )
 
 // Each phone of the lattice again, as a whole segment. Only judged.spec runs it.
@@ -28,11 +29,12 @@ feature log_duration = log(duration)
 stage second_pass = judge(model = near_misses, features = [log_duration], weight = 0.3)
 
 stage decision = decide(
-  threshold = 0.3,    // higher: fewer false accepts, more refusals
+  threshold = 0.4,    // higher: fewer false accepts, more refusals
   alternatives = 4,
-  sharpness = 0.67,
+  sharpness = 0.63,
   // These three give the fit only in a pipeline that has no verify_words.
-  trust = 2.5, phone_misfit = 0.3, speech_lost = 3.47
+  trust = 2.54, phone_misfit = 0.34, speech_lost = 2.4
 )
 
-pipeline endpointing, first_pass, constraints, verify_words, decision, boundary_refinement
+pipeline endpointing, foreground, first_pass, constraints, verify_words, decision,
+  boundary_refinement

@@ -16,14 +16,26 @@ feature verifier_peak = larger(maximum(verifier_level), -60 dB)
 feature verifier_loud_time = log(20 ms + duration * [
   mean(verifier_level > -7 dB), mean(verifier_level > -14 dB), mean(verifier_level > -24 dB)
 ])
+// A noise that passes for a word seldom stands out from the noise around it.
+parameter verifier_floor = percentile(verifier_level, 20%, utterance)
+feature verifier_rise = smaller(mean(larger(verifier_level, -60 dB)) - verifier_floor, 40 dB)
 
+// A search squeezes a word that was never said into as little time as it can. Each penalty adds to
+// the word's misfit, and if most of its phones break a constraint, no accent excuses it.
+constraint squeezed_phone     = duration speech 40 ms.. penalty 1
 constraint squeezed_diphthong = duration diphthong 50 ms.. penalty 2
 constraint squeezed_sibilant  = duration sibilant 40 ms.. penalty 2
+// In a gap that is nearly as loud as the sentence, any speech counts heavily.
+constraint loud_pause = SIL where maximum(verifier_level) < -7 dB penalty 0.5
 stage constraints = constrain()
 
 stage verify_words = verify_words(
   model = word_verifier,
-  features = [verifier_length, verifier_peak, verifier_loud_time],
+  features = [verifier_length, verifier_peak, verifier_loud_time, verifier_rise],
   minor_words = [a, an, the],
-  leniency = 2.73, weight = 0.7, misfit_weight = 1.47
+  // None of these turns into its opposite by a sound or two, as "can" and "on" do.
+  function_words = [and, at, for, from, I, it, may, me, my, of, please, that, this, to, with, you],
+  leniency = 3.46, weight = 0.77, misfit_weight = 1.94, rival_weight = 6,
+  // An open microphone hears far more noises than a recording that somebody chose to make.
+  stream_noise = 2.4
 )

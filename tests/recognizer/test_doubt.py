@@ -143,3 +143,36 @@ def test_evaluate_makes_near_misses_from_the_corpus_itself(tmp_path, say):
     rates = [row["withheld_accept_rate"] for row in report["tradeoff"]]
     assert rates[0] == 1 > rates[-1]
     assert recognizer.evaluate("smart-home", corpus).to_dict()["near_misses"] == {}
+
+
+def test_homophones_lower_the_confidence_but_not_the_fit(compiled, say):
+    names = compiled("use english\ngrammar { intent call = please call (jon | john):name }")
+    result = names.recognize(say("please call john"))
+    assert result.fit > 0.9
+    assert result.confidence == pytest.approx(result.fit / 2, abs=0.1)
+
+
+def test_a_close_rival_for_a_slot_is_named(compiled, say):
+    # The two names differ in a phone that the network scores alike, so neither can win clearly.
+    text = (
+        "use english\nallophone JJ = JH\nlexicon { jon = JJ AA N }\n"
+        "grammar { intent call = please call (jon | john):name }\n"
+    )
+    said = say("please call john")
+    wary, trusting = (
+        recognizer.explain(compiled(text + line), said).to_dict()
+        for line in ("", "set verify_words.rival_weight = 0")
+    )
+    assert wary["result"]["fit"] < trusting["result"]["fit"]
+    (doubt,) = wary["doubts"]
+    assert doubt["slot"] == "name"
+    assert "fits nearly as well" in doubt["evidence"][0]
+
+
+def test_a_wildcard_takes_speech_that_has_pauses(compiled, say):
+    spotter = compiled("use english\ngrammar { wake = ... computer ... }")
+    before, rate = soundfile.read(say("well. I think. that my"), dtype="float32")
+    word = soundfile.read(say("computer"), dtype="float32")[0]
+    result = spotter.recognize(np.concatenate([before, np.zeros(rate), before, word]), rate)
+    assert result.words[-1].word == "computer"
+    assert result.words[-1].start == pytest.approx(1 + 2 * len(before) / rate, abs=0.15)

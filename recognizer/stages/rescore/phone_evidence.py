@@ -1,7 +1,6 @@
-"""What the word verifier is told about each phone of a word lattice."""
+"""What the word verifier is told about each phone of a sentence."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,79 +8,99 @@ import numpy as np
 from compilers.graphs import PAUSE
 from compilers.program import Program
 from recognizer.lattices.words import Evidence, WordLattice
-from recognizer.models.word_verifier import Regions
+from recognizer.models.word_verifier import PHONE_BLOCKS, Regions
 from recognizer.pipeline.analysis import Analysis, NetworkFrames
-from recognizer.pipeline.measuring import measure, measure_phones, measurer_of
+from recognizer.pipeline.measuring import measure, measurer_of
 
 _LEAST_POSTERIOR = 1e-6
+_LOG_RANGE = 8  # brings a log posterior to about the range of a posterior
 _LONGEST_PAUSE = 0.6  # seconds
-_MOST_PENALTY = 50
-_SCORES = 11
+_MOST_MISFIT, _MOST_PENALTY = 40, 50
+_SCORES = 13
 
 
-class PhoneEvidence(NamedTuple):
-    """For each phone of a lattice: the verifier's input, and parts of it that people can read."""
+class SentenceEvidence(NamedTuple):
+    """One path through a word lattice, measured. A hesitation counts as a word."""
 
-    lattice: WordLattice  # with each long pause cut down to the part that was measured
-    measurements: np.ndarray
+    edges: np.ndarray  # of each word
+    regions: Regions
+    # The rest have a row for each phone.
+    phones: np.ndarray  # indices in the lattice
+    measurements: np.ndarray  # the verifier's input
+    start: np.ndarray  # seconds; a long pause is cut down to the part that was measured
+    end: np.ndarray
+    misfit: np.ndarray  # how much better free phones fit it
+    penalty: np.ndarray  # from the spec's constraints
     support: np.ndarray  # the summed log posterior of the phone that it is claimed to be
     speech: np.ndarray  # how much better any phones fit it than silence
     heard_as: np.ndarray  # the likeliest of the verifier's phones
 
 
-class SentenceLayout(NamedTuple):
-    """One path's phones, and its words among them. A hesitation counts as a word."""
-
-    phones: np.ndarray  # indices in the lattice
-    edges: np.ndarray  # of each word
-    regions: Regions
-
-
 def measurement_count(program: Program, phones: Sequence[str], features: Sequence[str]) -> int:
-    """How many columns `phone_evidence` gives."""
-    return 2 * len(phones) + _SCORES + len(measurer_of(program).columns(features))
+    """How many columns the `measurements` have."""
+    return PHONE_BLOCKS * len(phones) + _SCORES + len(measurer_of(program).columns(features))
 
 
-def phone_evidence(
-    analysis: Analysis, program: Program, phones: Sequence[str], features: Sequence[str]
-) -> PhoneEvidence:
-    """Measure every phone of the lattice. `phones` are those that the verifier knows.
+def sentence_evidence(
+    analysis: Analysis,
+    path: Sequence[int],
+    program: Program,
+    known: Sequence[str],
+    features: Sequence[str],
+) -> SentenceEvidence:
+    """Measure each phone of a path. `known` are the phones that the verifier knows.
 
-    The columns are the claimed phone, the mean posteriors, the scores, the last of which is the
-    constraints' penalty, and the spec's features.
+    The columns are the claimed phone, three views of the posteriors, the scores, the last of which
+    is the constraints' penalty, and the spec's features. In a gap, background counts as silence.
     """
     lattice, frames = analysis.words, analysis.frames
     assert lattice is not None
     assert frames is not None
-    lattice = _with_short_pauses(lattice, frames, program)
-    times = np.array([lattice.phone_start, lattice.phone_end])
-    first, stop = np.rint(times / frames.step).astype(int).clip(0, len(frames.posteriors))
-    length = np.maximum(stop - first, 1)
+    phones, edges, words = _layout(lattice, path, program)
+    is_first, is_last = np.zeros((2, len(phones)))
+    is_first[words[:, 0]] = is_last[words[:, 1] - 1] = 1
+    in_word = np.cumsum(is_first - is_last) + is_last > 0
+    first, stop = _frames_of(lattice, phones, in_word, frames)
+    length = stop - first
+    frame = np.repeat(first - (np.cumsum(length) - length), length) + np.arange(length.sum())
+    claimed = np.array([it.unit for it in program.phonology.phones])[lattice.phone[phones], None]
+    claimed = claimed == np.array(known)
 
-    def summed(values: np.ndarray) -> np.ndarray:
-        running = np.concatenate([np.zeros_like(values[:1]), values.cumsum(axis=0, dtype=float)])
-        return running[stop] - running[first]
-
-    units = np.array([each.unit for each in program.phonology.phones])
-    claimed = units[lattice.phone, None] == np.array(phones)
-    posteriors = _posteriors_of(phones, frames)
-    mean = summed(posteriors) / length[:, None]
-    support = (summed(np.log(posteriors)) * claimed).sum(axis=1)
-    misfit, speech = lattice.evidence[0].cost, frames.speech[stop] - frames.speech[first]
-    penalty = sum((each.cost for each in penalties(lattice, program)), np.zeros_like(misfit))
+    posteriors, gain = _posteriors_of(known, frames, frame), np.diff(frames.speech)[frame]
+    is_background = frames.is_background[frame]
+    is_ignored = is_background & np.repeat(~in_word, length)
+    posteriors[is_ignored] = np.repeat(claimed, length, axis=0)[is_ignored] + _LEAST_POSTERIOR
+    logs, offsets = np.log(posteriors), np.cumsum(length) - length
+    mean, mean_log, certainty, background = (
+        (np.add.reduceat(each, offsets, dtype="f4").T / length).T
+        for each in (posteriors, logs, posteriors.max(axis=1), is_background)
+    )
+    # From -1 at a phone's start to 1 at its end, so a phone that turns into another shows it.
+    progress = (2 * (frame - np.repeat(first, length)) + 1) / np.repeat(length, length) - 1
+    trend = np.add.reduceat(logs * progress[:, None], offsets) * (2 / length[:, None])
+    speech = np.add.reduceat(gain * ~is_ignored, offsets)
+    misfit = np.where(in_word, lattice.evidence[0].cost[phones], speech)
+    support = (mean_log * claimed).sum(axis=1) * length
+    penalty = sum(
+        (each.cost[phones] for each in penalties(lattice, program)), np.zeros(len(phones))
+    )
     scores = [
         *np.arcsinh([misfit, misfit / length, support, support / length, speech, speech / length]),
+        misfit.clip(max=_MOST_MISFIT),
         np.log((mean * claimed).sum(axis=1) + _LEAST_POSTERIOR),
-        summed(posteriors.max(axis=1)) / length,
-        np.diff(lattice.edge_of_phone, prepend=-1),  # the first of its word
-        np.diff(lattice.edge_of_phone, append=len(lattice)),  # the last
-        np.arcsinh(penalty.clip(max=_MOST_PENALTY)),
+        *(certainty, background, is_first, is_last),
+        np.arcsinh(penalty.clip(max=_MOST_PENALTY)) * in_word,
     ]
-    columns = [claimed, np.sqrt(mean), np.transpose(scores)]
-    if features:
-        columns.append(measure_phones(measure(program, analysis.sound), features, lattice))
-    measurements = np.hstack(columns, dtype="f4")
-    return PhoneEvidence(lattice, measurements, support, speech, mean.argmax(axis=1))
+    start, end = first * frames.step, stop * frames.step
+    views = [(1 + mean_log / _LOG_RANGE) * in_word[:, None], trend / _LOG_RANGE * in_word[:, None]]
+    measured = measure(program, analysis.sound).features(features, start, end)
+    measurements = np.hstack(
+        [claimed, np.sqrt(mean), *views, np.transpose(scores), measured], dtype="f4"
+    )
+    regions, heard_as = Regions.around(words, len(phones)), mean.argmax(axis=1)
+    return SentenceEvidence(
+        edges, regions, phones, measurements, start, end, misfit, penalty, support, speech, heard_as
+    )
 
 
 def penalties(lattice: WordLattice, program: Program) -> list[Evidence]:
@@ -90,52 +109,46 @@ def penalties(lattice: WordLattice, program: Program) -> list[Evidence]:
     return [each for each in lattice.evidence if (each.name, each.at) in constraints]
 
 
-def layout_of(lattice: WordLattice, path: Sequence[int], program: Program) -> SentenceLayout:
-    """The regions of a path: each word, and the gap on either side of it."""
-    pause, names = program.phonology.pause, program.phonology.phones
+def _layout(
+    lattice: WordLattice, path: Sequence[int], program: Program
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A path's phones, its words' edges, and each word's first phone and the one after its last."""
+    silences, names = program.pause_phones, program.phone_names
     phones: list[int] = []
     edges, words = [], []
     for edge in path:
         own = spoken = list(lattice.phones_of(edge))
         if lattice.word[edge] == PAUSE:
             # A hesitation is a pause that begins with speech.
-            spoken = [
-                n for n in own[:-1] if pause and names[lattice.phone[n]].name not in pause.phones
-            ]
+            spoken = [n for n in own[:-1] if silences and names[lattice.phone[n]] not in silences]
         if spoken:
             edges.append(edge)
             words.append((len(phones), len(phones) + len(spoken)))
         phones += own
-    regions = Regions.around(np.array(words, int), len(phones))
-    return SentenceLayout(np.array(phones), np.array(edges, int), regions)
+    return np.array(phones), np.array(edges, int), np.array(words, int).reshape(-1, 2)
 
 
-def _with_short_pauses(
-    lattice: WordLattice, frames: NetworkFrames, program: Program
-) -> WordLattice:
-    """`lattice`, with each long pause narrowed to its most speech-like stretch.
+def _frames_of(
+    lattice: WordLattice, phones: np.ndarray, in_word: np.ndarray, frames: NetworkFrames
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each phone's first frame and the one after its last, which is always a later one.
 
-    Otherwise the clinks of a long, harmless pause would add up to a word.
+    A long pause is narrowed to its most speech-like stretch, or its clinks would add up to a word.
     """
-    pause, width = program.phonology.pause, round(_LONGEST_PAUSE / frames.step)
-    is_silence = np.array(
-        [bool(pause and it.name in pause.phones) for it in program.phonology.phones]
-    )
-    start, end = lattice.phone_start.copy(), lattice.phone_end.copy()
-    acoustic, *others = lattice.evidence
-    misfit, gain = acoustic.cost.copy(), frames.speech[width:] - frames.speech[:-width]
-    for phone in np.flatnonzero(
-        is_silence[lattice.phone] & (end - start > _LONGEST_PAUSE + frames.step)
-    ):
-        first, last = round(start[phone] / frames.step), round(end[phone] / frames.step) - width
-        if len(gains := gain[first : last + 1]):
-            start[phone] = (first + gains.argmax()) * frames.step
-            end[phone], misfit[phone] = start[phone] + _LONGEST_PAUSE, gains.max()
-    evidence = (replace(acoustic, cost=misfit), *others)
-    return replace(lattice, phone_start=start, phone_end=end, evidence=evidence)
+    times = np.array([lattice.phone_start[phones], lattice.phone_end[phones]])
+    first, stop = np.rint(times / frames.step).astype(int)
+    first = first.clip(0, len(frames.posteriors) - 1)
+    stop = stop.clip(first + 1, len(frames.posteriors))
+    width = round(_LONGEST_PAUSE / frames.step)
+    speech = np.append(0, np.cumsum(np.diff(frames.speech) * ~frames.is_background))
+    gain = speech[width:] - speech[:-width]
+    for phone in np.flatnonzero(~in_word & (stop - first > width)):
+        first[phone] += gain[first[phone] : stop[phone] - width + 1].argmax()
+        stop[phone] = first[phone] + width
+    return first, stop
 
 
-def _posteriors_of(phones: Sequence[str], frames: NetworkFrames) -> np.ndarray:
+def _posteriors_of(known: Sequence[str], frames: NetworkFrames, frame: np.ndarray) -> np.ndarray:
     """The network's posteriors in the verifier's order. A phone that it lacks has next to none."""
-    is_same = np.array(frames.phones)[:, None] == np.array(phones)
-    return frames.posteriors @ is_same.astype("f4") + _LEAST_POSTERIOR
+    is_same = np.array(frames.phones)[:, None] == np.array(known)
+    return frames.posteriors[frame] @ is_same.astype("f4") + np.float32(_LEAST_POSTERIOR)

@@ -14,6 +14,7 @@ from recognizer.pipeline.transcripts import Choice
 _NEAR = 0.3  # the chance that a choice holds a word that sounds like the one it replaces
 _NEAREST = 12
 _MOST_ALTERNATIVES = 12
+_SHORT_WORDS, _SHORTEST = 25, 600  # that many, drawn from that many
 
 
 class Corrupter:
@@ -40,6 +41,9 @@ class Corrupter:
         self._spelled = {
             it: "".join(map(letters.__getitem__, self._sounds[it][0])) for it in self._pool
         }
+        self._short = np.array(
+            sorted(self._pool, key=lambda it: len(self._spelled[it]))[:_SHORTEST]
+        )
         weights = np.cumsum(np.sqrt([counts[word] for word in self._pool]))
         self._shares = weights / weights[-1:]
 
@@ -57,9 +61,10 @@ class Corrupter:
             return self.unrelated(int(random.integers(1, len(said) + 2)), said)
         if kind == "add" and (len(said) > 1 or random.random() < 0.3):
             place = random.choice(
-                [0, len(said), int(random.integers(len(said) + 1))], p=[0.2, 0.5, 0.3]
+                [0, len(said), int(random.integers(len(said) + 1))], p=[0.35, 0.4, 0.25]
             )
-            return [*right[:place], self._alternatives([]), *right[place:]]
+            added = self.unrelated(1 + (random.random() < 0.2))
+            return [*right[:place], *added, *right[place:]]
         is_at_an_end = kind == "drop" and random.random() < 0.4
         first = int(random.choice([major[0], major[-1]] if is_at_an_end else major))
         stop = first + 1 + (random.random() < 0.15)
@@ -70,6 +75,10 @@ class Corrupter:
     def unrelated(self, length: int, said: Sequence[str] = ()) -> list[Choice]:
         """A sentence of that many choices, with none of the words that were `said`."""
         return [self._alternatives(said) for _ in range(length)]
+
+    def short_words(self) -> Choice:
+        """Many words of a syllable or so, among which a noise finds one that it resembles."""
+        return [(str(each),) for each in self._random.choice(self._short, _SHORT_WORDS)]
 
     def _alternatives(self, replaced: Sequence[str]) -> Choice:
         random, found = self._random, list[tuple[str, ...]]()

@@ -1,7 +1,8 @@
 """Sentences of a command's length, cut from aligned recordings and heard in poor conditions."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,8 @@ _MOST_WORDS = 14
 _ONE_WORD, _LONG_WORD = 0.2, 0.35  # the chance of a word alone, and the seconds that it must last
 _PAUSE = 0.1  # seconds between words that count as a break
 _MARGIN = 0.3  # the most of a real pause that an excerpt keeps
-_MUMBLED = 0.4
+_MUMBLED, _HALTING = 0.4, 0.35  # the chance of each, for an excerpt
+_HALT, _FADE = 0.3, 0.03  # the chance of a pause after a word, and the seconds in which it fades
 _NOISES, _NOISE_SECONDS = 25, 4  # of each kind
 
 
@@ -57,30 +59,40 @@ def excerpts(
             stops = breaks[(breaks > first) & (breaks <= first + _MOST_WORDS)]
             stop = random.choice(stops) if len(stops) else first + random.integers(2, _MOST_WORDS)
         span = start[first] - min(gap[first], _MARGIN), end[stop - 1] + min(gap[stop], _MARGIN)
-        cut = samples[round(span[0] * RATE) : round(span[1] * RATE)]
+        cuts = np.rint(RATE * np.array([span[0], *start[first + 1 : stop], span[1]])).astype(int)
+        parts = [samples[begin:finish] for begin, finish in pairwise(cuts)]
         if random.random() < _MUMBLED:
-            word = random.integers(first, stop)
-            begin, finish = (round((each[word] - span[0]) * RATE) for each in (start, end))
-            cut = _mumbled(cut, begin, finish, random)
-        yield Excerpt(cut, [vocabulary[each.word] for each in spoken[first:stop]])
+            word = random.integers(len(parts))
+            parts[word] = _mumbled(parts[word], random)
+        if random.random() < _HALTING:
+            parts[:-1] = [_halted(each, random) for each in parts[:-1]]
+        yield Excerpt(np.concatenate(parts), [vocabulary[it.word] for it in spoken[first:stop]])
 
 
-def _mumbled(samples: np.ndarray, first: int, stop: int, random: np.random.Generator) -> np.ndarray:
-    """`samples`, with one word softer, and in another voice and tempo, but still that word."""
+def _mumbled(word: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A word that is softer, and in another voice and tempo, but still that word."""
     speed = 2 ** (random.uniform(0.1, 0.35) * random.choice([-1, 1]))
-    word = Audio(samples[first:stop], 200 * round(speed * RATE / 200)).resampled(RATE).samples
-    return np.concatenate([samples[:first], word * random.uniform(0.2, 1), samples[stop:]])
+    return _at_speed(word, speed) * random.uniform(0.2, 1)
+
+
+def _halted(word: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """A word, now and then with a pause after it: people read fluently, but not commands."""
+    if random.random() > _HALT:
+        return word
+    fade = np.minimum(1, np.arange(len(word), 0, -1, dtype=np.float32) / (_FADE * RATE))
+    return np.pad(word * fade, (0, int(RATE * random.uniform(0.05, 0.6))))
+
+
+def _at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
+    return Audio(samples, 200 * round(speed * RATE / 200)).resampled(RATE).samples
 
 
 class Degrader:
-    """Changes the voice, and adds a fainter talker, a room, noise and a telephone line.
+    """Changes the voice, and adds a fainter talker, a room, noise and a telephone line."""
 
-    It is harsh because the network may have been trained on these very recordings, and the
-    verifier must still meet right words that are hard to hear.
-    """
-
-    def __init__(self, random: np.random.Generator) -> None:
-        self._random, length = random, _NOISE_SECONDS * RATE
+    def __init__(self, recorded: Sequence[np.ndarray], random: np.random.Generator) -> None:
+        """`recorded` are noises at RATE, which are used beside synthetic ones."""
+        self._recorded, self._random, length = recorded, random, _NOISE_SECONDS * RATE
         self._noises = [coloured(length, random) for _ in range(_NOISES)]
         self._noises += [
             make(length, RATE, random) for make in (clatter, band, tones) for _ in range(_NOISES)
@@ -92,19 +104,27 @@ class Degrader:
         random = self._random
         if self._earlier and random.random() < 0.15:
             return at_level(babble(self._earlier, length, random))
-        return at_level(piece(self._noises[random.integers(len(self._noises))], length, random))
+        if not self._recorded or random.random() < 0.4:
+            return at_level(piece(self._noises[random.integers(len(self._noises))], length, random))
+        return self.varied(self._recorded[int(random.integers(len(self._recorded)))], length)
+
+    def varied(self, noise: np.ndarray, length: int) -> np.ndarray:
+        """A piece of a noise at another speed, or backwards, which the network cannot have met."""
+        random = self._random
+        source = piece(noise[:: random.choice([1, 1, 1, -1])], 2 * length, random)
+        return at_level(np.resize(_at_speed(source, 2 ** random.uniform(-1, 0.8)), length))
 
     def degraded(self, clean: np.ndarray) -> Audio:
         """`clean`, in conditions drawn at random."""
         random = self._random
-        samples = Audio(clean, 200 * int(random.integers(66, 98))).resampled(RATE).samples
+        samples = _at_speed(clean, random.uniform(0.84, 1.2))
         margins = (
             RATE * random.uniform(0, 0.8, 2) * random.choice([0, 1, 4], 2, p=[0.35, 0.5, 0.15])
         )
         samples = at_level(np.pad(samples, margins.astype(int)))
-        if self._earlier and random.random() < 0.1:
+        if self._earlier and random.random() < 0.25:
             talker = piece(self._earlier[0], len(samples), random)
-            samples = samples + at_level(talker, 10 ** (-random.uniform(15, 35) / 20))
+            samples = samples + at_level(talker, 10 ** (-random.uniform(12, 30) / 20))
         if random.random() < 0.35:
             room = diffuse_room(random.uniform(0.2, 1.3), random.uniform(-12, 10), RATE, random)
             samples = reverberate(Audio(samples, RATE), Audio(room, RATE)).samples[: len(samples)]

@@ -17,12 +17,13 @@ from recognizer.pipeline.examples import Example
 from recognizer.pipeline.runner import run_stages
 from recognizer.pipeline.stage import Stage
 from recognizer.pipeline.transcripts import Choice, Transcripts
-from recognizer.stages.rescore.phone_evidence import layout_of, phone_evidence
+from recognizer.stages.rescore.phone_evidence import sentence_evidence
 from recognizer.training.verifier.corruptions import Corrupter
 from recognizer.training.verifier.excerpts import RATE, Degrader, Excerpt, excerpts
 
 _WRONG_GRAMMARS = 2  # for each right one
-_SPOTTING, _NO_SPEECH, _NO_MINOR_WORD = 0.08, 0.08, 0.2  # the chance of each, for an excerpt
+_SPOTTING, _NO_SPEECH, _NO_MINOR_WORD = 0.08, 0.2, 0.2  # the chance of each, for an excerpt
+_PIECES_OF_A_NOISE = 40
 _EXCUSED = 0.6  # how often a minor word that was not said is taken to be outside any slot
 _ANYTHING: Choice = [(WILDCARD_TEXT,)]
 
@@ -34,6 +35,7 @@ class Sample(NamedTuple):
     regions: Regions
     is_checked: np.ndarray  # for each region
     is_faulty: np.ndarray
+    is_noise: bool  # nothing at all was said
 
 
 class Sampler:
@@ -53,11 +55,13 @@ class Sampler:
 
     def samples(self, examples: Sequence[Example]) -> Iterator[Sample]:
         """Right and wrong sentences, several for each example."""
-        random, degrader = self._random, Degrader(self._random)
+        noises = [it.sound.audio.resampled(RATE) for it in examples if not it.recording.text]
+        noises = [each for each in noises if each.duration]
+        random, degrader = self._random, Degrader([each.samples for each in noises], self._random)
         words = (word for each in examples for word in split_words(each.recording.text or ""))
         corrupter = Corrupter(words, self._transcripts.lexicon, self._minor, random)
         for example in examples if corrupter.has_enough_words else ():
-            if not example.reference or example.space is None:
+            if not example.recording.text or not example.reference or example.space is None:
                 continue
             for each in excerpts(
                 example.sound.audio, example.reference, example.space.words, random
@@ -66,8 +70,22 @@ class Sampler:
                 for grammar, said in self._grammars(each, corrupter):
                     yield from self._heard(sound, grammar, said)
                 if random.random() < _NO_SPEECH:
-                    noise = Audio(0.1 * degrader.noise(int(RATE * random.uniform(0.4, 2))), RATE)
-                    yield from self._heard(Sound(noise), corrupter.unrelated(1), [])
+                    yield from self._as_word(degrader.noise(self._noise_length()), corrupter)
+        for noise in noises if corrupter.has_enough_words else ():
+            for _ in range(_PIECES_OF_A_NOISE):
+                piece = degrader.varied(noise.samples, self._noise_length())
+                yield from self._as_word(piece, corrupter)
+
+    def _noise_length(self) -> int:
+        return int(RATE * self._random.uniform(0.6, 2.5))
+
+    def _as_word(self, noise: np.ndarray, corrupter: Corrupter) -> Iterator[Sample]:
+        """A noise under grammars of short words. Most give nothing, as they are plainly none."""
+        sound = Sound(Audio(0.1 * noise, RATE))
+        for _ in range(_WRONG_GRAMMARS):
+            if not (found := list(self._heard(sound, [corrupter.short_words()], []))):
+                return
+            yield from found
 
     def _grammars(
         self, excerpt: Excerpt, corrupter: Corrupter
@@ -90,14 +108,13 @@ class Sampler:
         space = self._transcripts.choices(grammar)
         analysis = run_stages(self._stages, Analysis(sound, space))
         lattice = analysis.words
-        if not lattice or (path := next(best_paths(lattice), None)) is None:
+        if analysis.refusal or not lattice or (path := next(best_paths(lattice), None)) is None:
             return
-        evidence = phone_evidence(analysis, self._program, self.phones, self._features)
-        layout = layout_of(lattice, path.edges, self._program)
+        found = sentence_evidence(analysis, path.edges, self._program, self.phones, self._features)
         heard = [None if each == WILDCARD else space.words[each] for each in path.words]
-        measurements = evidence.measurements[layout.phones]
         excused = self._minor if self._random.random() < _EXCUSED else ()
-        yield Sample(measurements, layout.regions, *labels(heard, said, excused))
+        is_noise = not said and None not in heard
+        yield Sample(found.measurements, found.regions, *labels(heard, said, excused), is_noise)
 
 
 def labels(

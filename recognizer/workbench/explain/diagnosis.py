@@ -39,6 +39,8 @@ _FACTORS = (2, 4, 8, 16, 32, 300)
 def diagnose(trace: Trace, text: str) -> Verdict:
     """Find what became of the expected `text` in a run."""
     program, refusal = trace.pipeline.program, trace.analysis.refusal
+    if trace.unwoken:
+        return Verdict("refused")
     marked = re.sub(r"(?<!\S)(\.\.\.|\u2026)(?!\S)", _ANY_SPEECH, text)
     match = match_spoken(program, marked)
     if (match.meaning is not None and match.sentence == trace.best) or _was_written(trace, text):

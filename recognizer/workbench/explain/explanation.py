@@ -14,6 +14,7 @@ from recognizer.lattices.paths import cost_through
 from recognizer.pipeline.analysis import Sound
 from recognizer.results import Result, doubt_of, lattice_words, result_of, suspicions_of
 from recognizer.workbench.common.pictures import write_picture
+from recognizer.workbench.explain.background import background_of
 from recognizer.workbench.explain.diagnosis import diagnose, refusal_of
 from recognizer.workbench.explain.findings import Cause, Verdict
 from recognizer.workbench.explain.narration import narrate
@@ -34,7 +35,7 @@ class Explanation:
     @cached_property
     def result(self) -> Result:
         """The result, which is the same as `recognize` gives."""
-        return result_of(self._trace.analysis, self._trace.pipeline.program)
+        return result_of(self._trace.unwoken or self._trace.analysis, self._trace.pipeline.program)
 
     @property
     def cause(self) -> Cause | None:
@@ -49,7 +50,7 @@ class Explanation:
     def to_dict(self) -> dict[str, Any]:
         """The fields of `recognizer explain --format json`, but for the names of files."""
         trace, program = self._trace, self._trace.pipeline.program
-        refused = refusal_of(trace)
+        refused, background = refusal_of(trace), background_of(trace.analysis)
         verdict = asdict(self._verdict) if self._verdict else None
         paths = [each.path for each in trace.analysis.hypotheses]
         scored = (each.after.words for each in trace.steps if each.after.words)
@@ -62,6 +63,7 @@ class Explanation:
                 asdict(doubt_of(each, trace.analysis)) | {"evidence": each.grounds}
                 for each in suspicions_of(trace.analysis)
             ],
+            "background": background and asdict(background),
             "reading": trace.reading and asdict(trace.reading),
             "rivals": [
                 {"text": text_of(each.words, program), "margin": each.cost - paths[0].cost}

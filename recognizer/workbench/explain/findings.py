@@ -67,6 +67,17 @@ class Refused:
 
 
 @dataclass(frozen=True)
+class Background:
+    """The speech that was ignored as too faint, and the line that says so."""
+
+    spans: tuple[tuple[Seconds, Seconds], ...]
+    within: float  # dB
+    stage: str
+    file: str
+    line: int
+
+
+@dataclass(frozen=True)
 class Verdict:
     """What became of the expected sentence: a cause, and the findings that go with it."""
 

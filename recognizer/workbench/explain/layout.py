@@ -9,6 +9,7 @@ import numpy as np
 from compilers.features.nodes import Domain
 from compilers.grammar.meaning import spelling
 from compilers.graphs import PAUSE
+from compilers.language.files import LIBRARY_PREFIX
 from compilers.phonology.ipa import in_ipa
 from compilers.program import Program
 from corpora.audio import Audio, Seconds
@@ -25,6 +26,7 @@ from recognizer.workbench.explain.trace import Trace
 
 _MOST_ROWS = 6
 _MOST_CURVES, _MOST_DETECTORS = 4, 12
+_ENGLISH = f"{LIBRARY_PREFIX}english/"
 _PLAIN_PARAMETERS = ("total_energy", "zero_crossings")  # for a spec that defines none
 _MARGIN: Seconds = 0.15
 _AUDIBLE = 20.0  # dB under the loudest moment
@@ -129,8 +131,9 @@ def _tracks(program: Program, audio: Audio, texts: Sequence[str] | None) -> dict
 
 
 def _own_parameters(program: Program) -> list[str]:
-    """The spec's first few tracks of one value, and its detectors."""
-    nodes = {each.name: measurer_of(program).node(each.name) for each in program.definitions}
+    """The spec's first few tracks of one value, and its detectors. Not those of `english`."""
+    own = [each for each in program.definitions if not each.at.file.startswith(_ENGLISH)]
+    nodes = {each.name: measurer_of(program).node(each.name) for each in own}
     tracks = [
         name for name, node in nodes.items() if node.domain is Domain.FRAME and node.width == 1
     ]

@@ -7,6 +7,7 @@ from rapidfuzz.distance import Levenshtein
 
 from compilers.grammar.meaning import WILDCARD_TEXT
 from recognizer.results import doubt_of, suspicions_of
+from recognizer.workbench.explain.background import background_of
 from recognizer.workbench.explain.contest import Contest
 from recognizer.workbench.explain.diagnosis import TIE
 from recognizer.workbench.explain.findings import Pruning, Refused, Removal, Verdict
@@ -17,6 +18,11 @@ _MOST_NAMED = 3
 
 def narrate(trace: Trace, verdict: Verdict | None, refused: Refused | None) -> list[str]:
     """A headline, and then what more there is to say."""
+    asleep = ["Refused: the wake phrase was not heard. What follows is about that phrase."]
+    return [*asleep * bool(trace.unwoken), *_verdict(trace, verdict, refused), *_background(trace)]
+
+
+def _verdict(trace: Trace, verdict: Verdict | None, refused: Refused | None) -> list[str]:
     if verdict is None or verdict.cause in ("recognized", "refused"):
         if refused:
             return list(_refusal(trace, refused))
@@ -59,6 +65,16 @@ def _refusal(trace: Trace, refused: Refused) -> Iterator[str]:
     ]
     if costs and max(costs)[0] > TIE:
         yield "The worst fit is {1}, which costs {0:.1f}.".format(*max(costs))
+
+
+def _background(trace: Trace) -> Iterator[str]:
+    if found := background_of(trace.analysis):
+        spans = ", ".join(f"{start:.2f}-{end:.2f}" for start, end in found.spans[:_MOST_NAMED])
+        yield (
+            f"Speech at {spans} s{' and later' * (len(found.spans) > _MOST_NAMED)} is background: "
+            f"'{found.stage}' ({found.file}:{found.line}) wants it within {found.within:g} dB "
+            "of the loudest."
+        )
 
 
 def _doubts(trace: Trace) -> list[str]:

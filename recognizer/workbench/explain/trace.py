@@ -27,6 +27,7 @@ class Trace:
     pipeline: Pipeline
     steps: tuple[Step, ...]
     analysis: Analysis
+    unwoken: Analysis | None = None  # the outcome, if this run sought the wake phrase in vain
 
     @property
     def best(self) -> Sentence | None:
@@ -43,8 +44,14 @@ class Trace:
 
 def trace_of(pipeline: Pipeline, sound: Sound) -> Trace:
     """Run a pipeline, keeping what each stage leaves."""
-    analysis = Analysis(sound, pipeline.space)
+    space, outcome = pipeline.space, None
+    if pipeline.wake_space:
+        outcome = pipeline.run(sound)
+        sound, space = outcome.sound, space if outcome.is_woken else pipeline.wake_space
+    analysis = Analysis(sound, space, is_woken=bool(outcome and outcome.is_woken))
     taken = tuple(Step(stage, replace(analysis)) for stage in steps(pipeline.stages, analysis))
-    if analysis.space is not pipeline.space:  # a stage wrote words of its own
+    if analysis.space is not pipeline.space:  # the words are not the grammar's
         pipeline = Pipeline(structs.replace(pipeline.program, words=analysis.space.words), KINDS)
-    return Trace(pipeline, taken, concluded(analysis))
+    if outcome and outcome.is_woken:
+        analysis.refusal = outcome.refusal  # the command may have come too late
+    return Trace(pipeline, taken, concluded(analysis), None if analysis.is_woken else outcome)

@@ -68,7 +68,8 @@ def test_a_wildcard_is_one_or_more_phones_that_rules_cannot_see():
     words = acceptor([(0, 1, A, 0), (1, 2, WILDCARD, 1)], {2: 0})
     rules = [rule("t", "c", "_ # ab"), rule("a", "c"), rule("", "b", "_ #")]
     found = sayings(build(words, [entry("t")], phonology(*rules)), [A, WILDCARD])
-    assert found == {"tb a": 3, "tb b": 3, "tb aa": 5, "tb ab": 5, "tb ba": 5, "tb bb": 5}
+    longer = {f"tb {first}{second}": 5 for first in "ab" for second in "ab."}  # it may hold a pause
+    assert found == {"tb a": 3, "tb b": 3} | longer
 
 
 def test_conditions_choose_the_pronunciation():

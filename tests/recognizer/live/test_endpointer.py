@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from recognizer.live.endpointer import Endpointer
+from recognizer.live.endpointer import Endpointer, Progress
 from recognizer.live.energy_vad import EnergyVad
+from recognizer.pipeline.endpointing import endpointing_of
 from recognizer.pipeline.online import PartialResult
-from recognizer.stages.endpoint import endpointing_of
 from tests.recognizer.live.support import RATE, hiss, silence
 
 QUIET, FAINT, CLEAR = 0, 1.5, 3
@@ -39,12 +39,13 @@ class ScriptedDecoder:
         return self.partial
 
 
-def endpoint(*script, **partial):
-    """The time at which the first utterance is known to have ended."""
-    endpointer = Endpointer(ScriptedDecoder(PartialResult(**partial)), SETTINGS)
+def endpoint(*script, is_closed=False, **partial):
+    """The time at which the first utterance is known to have ended, or may have."""
+    decoder = ScriptedDecoder(PartialResult(**partial))
+    endpointer = Endpointer(decoder, SETTINGS, lambda words: not is_closed)
     evidence = np.concatenate([np.full(round(100 * length), level) for level, length in script])
-    ends = (frame + 1 for frame, each in enumerate(evidence) if endpointer.hear(np.array([each])))
-    return next((frame / 100 for frame in ends), None)
+    progress = (endpointer.hear(np.array([each])) for each in evidence)
+    return next((n / 100 for n, it in enumerate(progress, 1) if it is not Progress.NOTHING), None)
 
 
 def test_the_look_ahead_adds_nothing_to_the_pause():
@@ -56,7 +57,15 @@ def test_speech_in_the_look_ahead_keeps_the_utterance_going():
 
 
 def test_an_unfinished_sentence_is_given_longer():
-    assert endpoint((CLEAR, 1), (QUIET, 5), is_unfinished=True) == 3
+    assert endpoint((CLEAR, 1), (QUIET, 5), fits_well=True) == 3
+
+
+def test_a_sentence_that_nothing_can_extend_needs_only_a_short_pause():
+    sentence = {"words": (2,), "speech_end": 100, "is_whole": True}
+    assert endpoint((CLEAR, 1), (QUIET, 5), **sentence) == 1.8
+    # This decoder's look-ahead is longer than the closing pause, and 100 ms must settle.
+    assert endpoint((CLEAR, 1), (QUIET, 5), **sentence, is_closed=True) == 1.55
+    assert endpoint((CLEAR, 1), (QUIET, 0.2), (CLEAR, 1), (QUIET, 5), **sentence) == 3
 
 
 def test_clatter_does_not_hold_an_utterance_open():
@@ -78,9 +87,9 @@ def test_endless_speech_is_cut_at_the_longest_or_at_a_short_pause_before_it():
 
 
 def by_energy(samples):
-    endpointer = Endpointer(EnergyVad(DEFAULTS, RATE), DEFAULTS)
+    endpointer = Endpointer(EnergyVad(DEFAULTS, RATE), DEFAULTS, lambda words: True)
     for block in np.array_split(samples, len(samples) // 2560):
-        if endpointer.hear(block):
+        if endpointer.hear(block) is Progress.ENDED:
             return endpointer.first * 0.02, endpointer.settled * 0.02
     return None
 

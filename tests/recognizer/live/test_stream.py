@@ -14,7 +14,7 @@ from corpora.audio import read_audio
 from corpora.corpus import read_corpus
 from recognizer.api import pipeline_of
 from recognizer.decoders.frame_search import FrameSearch
-from recognizer.models.frame_network import FrameNetwork
+from recognizer.models.frame_network import FrameNetwork, ScoreStream
 from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.runner import Pipeline
 from recognizer.stages.search.frame_search import FrameSearchStage
@@ -228,3 +228,46 @@ def test_one_utterance_has_a_limit_that_points_to_long_recordings(lights, tmp_pa
 def test_a_bad_format_is_named(lights, options, cause):
     with pytest.raises(recognizer.AudioError, match=cause):
         lights.stream(**{"rate": RATE} | options)
+
+
+def answer_delays(listener, samples):
+    """For each accepted result, the seconds of audio from its last word to its arrival."""
+    stream = listener.stream(RATE)
+    return [
+        end / RATE - result.words[-1].end
+        for end in range(320, len(samples), 320)
+        for result in stream.feed(samples[end - 320 : end])
+        if result.accepted
+    ]
+
+
+def test_a_sentence_that_nothing_can_extend_is_answered_at_once(lights, spoken):
+    samples = np.concatenate([silence(1), spoken(CANCEL), silence(2)])
+    (prompt,) = answer_delays(lights, samples)
+    open_ended = recognizer.compile_text(SPEC.replace("the timer", "the timer [right now]"))
+    (patient,) = answer_delays(open_ended, samples)
+    assert prompt < 0.45
+    assert patient > 0.75
+
+
+def test_a_long_pause_yields_no_invented_ending_and_no_second_command(spoken):
+    coffee = recognizer.compile("coffee")
+    for head, tail in (("I want an espresso with", "soy milk"), ("can I have", "a large latte")):
+        parts = spoken(head), silence(3), spoken(tail)
+        assert not any(each.accepted for each in streamed(coffee.stream(RATE), parts))
+
+
+def test_the_network_rests_in_steady_noise_and_wakes_for_a_word(lights, spoken, monkeypatch):
+    stream, pushes, push = lights.stream(RATE), [], ScoreStream.push
+    stream.feed(hiss(3))
+    monkeypatch.setattr(ScoreStream, "push", lambda *a, **k: (pushes.append(1), push(*a, **k))[1])
+    assert (stream.feed(hiss(20)), pushes) == ([], [])
+    command = spoken(CANCEL)
+    assert texts(streamed(stream, [command + hiss(len(command) / RATE)])) == [CANCEL]
+
+
+def test_a_quiet_command_is_heard_after_a_bang(lights, spoken):
+    bang = np.random.default_rng(0).normal(0, 0.5, 4000) * np.exp(-np.arange(4000) / 400)
+    samples = np.concatenate([silence(2), bang, silence(1.5), spoken(CANCEL) / 40])
+    noise = hiss(len(samples) / RATE, level=1e-4)
+    assert texts(streamed(lights.stream(RATE), [samples + noise]))[-1] == CANCEL

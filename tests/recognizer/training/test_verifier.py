@@ -4,14 +4,15 @@ import json
 
 import numpy as np
 import pytest
+import soundfile
 from scipy.special import logsumexp
 
 import recognizer
 from compilers.phonology.lexicon import Lexicon
-from recognizer.models.word_verifier import Regions, WordVerifier
+from recognizer.models.word_verifier import Regions, forward
 from recognizer.programs import open_program
 from recognizer.training.verifier.corruptions import Corrupter
-from recognizer.training.verifier.fitting import Batch, _initial_weights, gradients, learn
+from recognizer.training.verifier.fitting import Batch, gradients, initial_weights, learn
 from recognizer.training.verifier.samples import Sample, labels
 
 WORDS = np.array([[1, 3], [3, 6], [7, 8]])  # among 9 phones, with a pause before the last word
@@ -24,7 +25,7 @@ def sample(random, fault=None):
     if fault is not None:
         measurements[slice(*WORDS[fault])] += 1.5
         is_faulty[2 * fault + 1] = True
-    return Sample(measurements, Regions.around(WORDS, 9), np.ones(7, bool), is_faulty)
+    return Sample(measurements, Regions.around(WORDS, 9), np.ones(7, bool), is_faulty, False)
 
 
 def test_each_region_pools_itself_its_edges_and_the_words_beside_it():
@@ -68,15 +69,16 @@ def test_the_gradients_are_the_slopes_of_the_loss():
     random = np.random.default_rng(0)
     weights = {
         name: each + random.normal(0, 0.1, each.shape)
-        for name, each in _initial_weights(1, random).items()
+        for name, each in initial_weights(1, random).items()
     }
-    verifier, samples = WordVerifier((), weights), [sample(random), sample(random, 1)]
+    samples = [sample(random), sample(random, 1)._replace(is_noise=True)]
     samples[1].is_checked[0] = False
 
     def loss():
         total = 0
         for each, weight in zip(samples, (2, 1), strict=True):
-            jointly, alone = verifier.forward(each.measurements, each.regions).log_odds.T
+            jointly, alone, noise = forward(weights, each.measurements, each.regions).log_odds.T
+            total += weight * np.logaddexp(0, -noise if each.is_noise else noise)[1::2].mean()
             jointly = jointly - np.log(7)
             truth = logsumexp(jointly[each.is_faulty]) if each.is_faulty.any() else 0
             logistic = np.logaddexp(0, np.where(each.is_faulty, -alone, alone))[each.is_checked]
@@ -85,7 +87,7 @@ def test_the_gradients_are_the_slopes_of_the_loss():
             )
         return total
 
-    found = gradients(verifier, Batch.of(samples, np.array([2, 1])))
+    found = gradients(weights, Batch.of(samples, np.array([2, 1])))
     for weight, gradient in zip(weights.values(), found, strict=True):
         direction, before = 1e-7 * random.normal(size=weight.shape), loss()
         weight += direction
@@ -97,7 +99,7 @@ def test_it_learns_that_a_fault_is_one_word_worse_than_the_rest():
     verifier = learn([sample(random, [None, 0, None, 1, None, 2][n % 6]) for n in range(900)], ())
     for fault in [None, 0, 1, 2] * 5:
         new = sample(random, fault)
-        alone = verifier.forward(new.measurements, new.regions).log_odds[:, 1]
+        alone = verifier.log_odds(new.measurements, new.regions)[:, 1]
         assert (alone > 0).tolist() == new.is_faulty.tolist()
 
 
@@ -117,7 +119,10 @@ def test_an_author_changes_the_features_and_refits(tmp_path, say):
     with pytest.raises(recognizer.SpecError, match=r"fitted to features = \[verifier_length, "):
         recognizer.compile(spec)
     spec.write_text(spec.read_text() + 'table word_verifier = "mine.table"')
-    assert recognizer.train(spec, corpus) == [tmp_path / "mine.table"]
+    (tmp_path / "noise").mkdir()
+    hum = np.sin(np.arange(32000) / 20) * np.hanning(32000) / 2
+    soundfile.write(tmp_path / "noise" / "hum.wav", hum, 16000)
+    assert recognizer.train(spec, corpus, noise=[tmp_path / "noise"]) == [tmp_path / "mine.table"]
     right, wrong = (
         recognizer.compile(spec).recognize(say(text)).fit
         for text in ("turn on the kitchen lights", texts[2])
