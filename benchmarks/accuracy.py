@@ -28,7 +28,7 @@ TASKS = (
     tasks.KITCHEN,
     Task("coffee under long noises", "coffee", "coffee", "long noises"),
     Task("coffee by telephone", "coffee", "coffee", "telephone"),
-    Task("coffee over a second talker", "coffee", "coffee", "talker"),
+    tasks.TALKER,
     tasks.COMMANDS,
     tasks.FSDD,
     Task("rhymes", "rhymes", "rhymes"),

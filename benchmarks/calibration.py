@@ -6,7 +6,7 @@ name no speaker are halved by file name.
 
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -27,6 +27,8 @@ from recognizer.workbench.evaluate.near_misses import NearMisses
 
 TASKS = (
     tasks.COFFEE,
+    tasks.KITCHEN,
+    tasks.TALKER,
     tasks.ROOMS,
     tasks.AN4,
     tasks.FSDD,
@@ -35,6 +37,8 @@ TASKS = (
     tasks.CROSSED,
 )
 N_BEST = 12
+# The weight of rivals is not fitted: it says how much worse a wrong value is than a refusal.
+FITTED = Calibration._fields[:-1]
 NEUTRAL = f"set decision.threshold = 0; set decision.alternatives = {N_BEST - 1}"
 
 
@@ -47,7 +51,7 @@ class Scores(NamedTuple):
     agrees: list[bool]
     is_right: bool
     should_refuse: bool
-    is_near_miss: bool
+    is_beyond_average: bool  # a near miss, or an order with a talker in its pauses
 
     @classmethod
     def of(cls, analysis: Analysis, *labels: bool) -> "Scores":
@@ -55,12 +59,15 @@ class Scores(NamedTuple):
         phones, per_phone, lost = misfit(analysis, best.path.edges)
         gists = [gist(each.path, each.meaning) for each in analysis.hypotheses]
         return cls(
-            analysis.verifier.verify(best.path, best.word_slots).terms,
+            best.terms,
             np.sqrt(phones) * np.array([1, -per_phone, -lost]),
             [each.path.cost - best.path.cost for each in analysis.hypotheses] + [1e6] * missing,
             [each == gists[0] for each in gists] + [False] * missing,
             *labels,
         )
+
+    def fit(self, weights: Sequence[float]) -> np.ndarray:
+        return expit(self.terms @ [*weights, setting("verify_words", "rival_weight")])
 
     def confidence(self, fit: np.ndarray, sharpness: float) -> np.ndarray:
         shares = np.exp(-abs(sharpness) * self.costs)
@@ -70,6 +77,10 @@ class Scores(NamedTuple):
         """Speech to refuse needs a low fit, and an error a low confidence."""
         confidence, cases = self.confidence(fit, sharpness), [self.should_refuse, self.is_right]
         return -np.log(np.select(cases, [1 - fit, confidence], 1 - confidence) + 1e-4)
+
+
+def setting(kind: str, name: str) -> float:
+    return tasks.compiled("use english").program.first_stage(kind).settings[name]
 
 
 def scored(speech: Path) -> Iterator[tuple[int, Scores]]:
@@ -86,7 +97,7 @@ def scored(speech: Path) -> Iterator[tuple[int, Scores]]:
                         each.analysis,
                         bool(outcome.right and not outcome.should_refuse),
                         outcome.should_refuse,
-                        False,
+                        task == tasks.TALKER,
                     ),
                 )
             if task == tasks.COFFEE and outcome.right:
@@ -96,27 +107,25 @@ def scored(speech: Path) -> Iterator[tuple[int, Scores]]:
 
 
 def fitted(scores: Scores) -> dict[str, float]:
-    """By maximum likelihood. An average cannot see near misses, so its settings leave them out."""
+    """By maximum likelihood. The settings of the average leave out what it cannot judge."""
 
     def verified(values: np.ndarray) -> float:
-        return scores.loss(expit(scores.terms @ values[:3]), values[3]).mean()
+        return scores.loss(scores.fit(values[:-1]), values[-1]).mean()
 
     def averaged(values: np.ndarray) -> float:
-        return scores.loss(expit(scores.averages @ values), sharpness)[~scores.is_near_miss].mean()
+        return scores.loss(expit(scores.averages @ values), sharpness)[
+            ~scores.is_beyond_average
+        ].mean()
 
     *calibration, sharpness = minimize(verified, [2, 1, 1, 0.5], bounds=[(0, None)] * 4).x
     values = *calibration, sharpness, *minimize(averaged, [2, 0.2, 2], bounds=[(0, None)] * 3).x
-    names = *Calibration._fields, "sharpness", "trust", "phone_misfit", "speech_lost"
+    names = *FITTED, "sharpness", "trust", "phone_misfit", "speech_lost"
     return {name: round(float(value), 2) for name, value in zip(names, values, strict=True)}
 
 
 def write(settings: dict[str, float]) -> None:
     for name, value in settings.items():
-        path = (
-            LIBRARY
-            / "english"
-            / ("verification.spec" if name in Calibration._fields else "pipeline.spec")
-        )
+        path = LIBRARY / "english" / ("verification.spec" if name in FITTED else "pipeline.spec")
         text = re.sub(
             rf"\b{name} = [\d.]+", f"{name} = {value:g}", path.read_text(encoding="utf-8")
         )
@@ -124,19 +133,22 @@ def write(settings: dict[str, float]) -> None:
 
 
 def report(halves: list[Scores]) -> None:
-    threshold = tasks.compiled("use english").program.first_stage("decide").settings["threshold"]
+    threshold = setting("decide", "threshold")
     accepted = []
     for scores, settings in zip(halves, map(fitted, reversed(halves)), strict=True):
-        fit = expit(scores.terms @ [settings[name] for name in Calibration._fields])
+        fit = scores.fit([settings[name] for name in FITTED])
         confidence = scores.confidence(fit, settings["sharpness"])
         accepted.append(np.array([confidence, scores.is_right])[:, fit >= threshold])
-    confidence, is_right = np.hstack(accepted)
+    show_reliability("accepted results, cross-validated", *np.hstack(accepted))
+
+
+def show_reliability(title: str, confidence: np.ndarray, is_right: np.ndarray) -> None:
     index = np.minimum(10 * confidence, 9).astype(int)
     bins = [(confidence[index == n], is_right[index == n]) for n in np.unique(index)]
     error = sum(abs(claimed.sum() - right.sum()) for claimed, right in bins) / len(confidence)
-    print(f"accepted results, cross-validated: calibration error {error:.3f}")
+    print(f"{title}: calibration error {error:.3f}")
     rows = ((f"{claimed.mean():.2f}", percent(right.mean()), len(right)) for claimed, right in bins)
-    print_table(("confidence", "right", "results"), rows)
+    print_table(("confidence", "right", "count"), rows)
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ from corpora.bootstrap import paired_change
 from corpora.corpus import read_corpus
 from recognizer.cli.terminal import print_table
 from recognizer.pipeline.analysis import Analysis
-from recognizer.pipeline.runner import run_stages
+from recognizer.pipeline.runner import Pipeline, run_stages
 from recognizer.pipeline.stage import Stage
 from recognizer.results import result_of
 from recognizer.stages.rescore.phone_evidence import measurement_count
@@ -30,6 +30,7 @@ from recognizer.workbench.evaluate.near_misses import NearMisses
 
 REFUSED = 0.03
 CORPORA = ("librispeech", "common-voice", "speechocean", "an4", "commands")
+NOISES = ("noise", "ambience")
 SENTENCES = (tasks.COFFEE, tasks.KITCHEN)
 WORDS = (tasks.COMMANDS, tasks.FSDD, tasks.WAKE, tasks.CROSSED)
 ERRORS = (tasks.ROOMS, tasks.AN4, tasks.COMMANDS, tasks.FSDD)
@@ -44,6 +45,11 @@ def verifiers(speech: Path, every: int) -> dict[str, Stage | None]:
     recordings = [
         it for name in CORPORA for it in read_corpus(speech / "train" / f"{name}.jsonl")[::every]
     ]
+    recordings += [
+        replace(it, text="")
+        for name in NOISES
+        for it in read_corpus(speech / "train" / f"{name}.jsonl")[::4]
+    ]
     samples = list(sampler.samples(TrainingSet(program, recordings, print).examples))
     features = measurement_count(program, sampler.phones, ())  # the constraints come just before
     hidden = {
@@ -57,37 +63,39 @@ def verifiers(speech: Path, every: int) -> dict[str, Stage | None]:
         shown = np.ones(samples[0].measurements.shape[1], "f4")
         shown[columns] = 0
         masked = [each._replace(measurements=each.measurements * shown) for each in samples]
-        verifier = learn(masked, sampler.phones)
-        verifier.weights["encoder"][columns] = 0
-        tables = program.tables | {stage.settings["model"]: verifier.to_table()}
-        stages[name] = type(stage)(stage.declaration, structs.replace(program, tables=tables))
+        tables = program.tables | {
+            stage.settings["model"]: learn(masked, sampler.phones).to_table()
+        }
+        constraints = program.constraints if shown[features - 1] else ()
+        variant = structs.replace(program, tables=tables, constraints=constraints)
+        stages[name] = type(stage)(stage.declaration, variant)
     return stages | {"the verifier": None}
 
 
-def labelled(task: tasks.Task, speech: Path) -> Iterator[tuple[Analysis, bool]]:
+def labelled(task: tasks.Task, speech: Path) -> Iterator[tuple[Pipeline, Analysis, bool]]:
     """The right results, and the speech to refuse, each with whether it is that."""
     near_misses = cache(NearMisses)
     for each in heard(task, speech, LENIENT):
         if each.outcome.should_refuse or each.outcome.right:
-            yield each.analysis, each.outcome.should_refuse
+            yield each.pipeline, each.analysis, each.outcome.should_refuse
         if task in SENTENCES and each.outcome.right:
-            yield from ((it, True) for *_, it in near_misses(each.pipeline).analyses(each.analysis))
+            found = near_misses(each.pipeline).analyses(each.analysis)
+            yield from ((each.pipeline, again, True) for _, again in found)
 
 
-def fit_by(verifier: Stage | None, analysis: Analysis) -> float:
+def fit_by(verifier: Stage | None, pipeline: Pipeline, analysis: Analysis) -> float:
     if analysis.refusal:
         return -1.0
-    best, again = analysis.hypotheses[0], replace(analysis, verifier=None)
-    if verifier:
-        return run_stages([verifier], again).verifier.verify(best.path, best.word_slots).fit
-    return run_stages(compiled("use english").stages[-1:], again).hypotheses[0].fit
+    decision = next(it for it in pipeline.stages if "hypotheses" in it.MAKES)
+    again = run_stages(filter(None, [verifier, decision]), replace(analysis, verifier=None))
+    return again.hypotheses[0].fit
 
 
 def false_accepts(group: tuple, speech: Path, stages: dict) -> dict[str, np.ndarray]:
     rows = [
-        (should_refuse, *(fit_by(stage, analysis) for stage in stages.values()))
+        (should_refuse, *(fit_by(stage, pipeline, analysis) for stage in stages.values()))
         for task in group
-        for analysis, should_refuse in labelled(task, speech)
+        for pipeline, analysis, should_refuse in labelled(task, speech)
     ]
     should_refuse, *fits = map(np.array, zip(*rows, strict=True))
     return {
@@ -102,7 +110,8 @@ def errors(speech: Path) -> dict[str, np.ndarray]:
         "the default": "",
         "with the judge": "use english/judged",
         "without the rules": "\n".join(f"remove rule {rule.name}" for rule in rules),
-        "without the constraints": "pipeline first_pass, verify_words, decision",
+        "without the constraints": "pipeline foreground, first_pass, verify_words, decision",
+        "without the foreground": "pipeline first_pass, constraints, verify_words, decision",
     }
     found: dict[str, list[bool]] = {name: [] for name in variants}
     for task in ERRORS:

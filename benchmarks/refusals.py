@@ -18,7 +18,17 @@ SMALL_NUMBERS = Task("an4's entries under too small a range", "small-numbers", "
 HESITANT = Task("digit strings after a hesitation", "digits", "digit-strings", "hesitation")
 NOISE = Task("noises as commands", "commands", "noise")
 WITH_NEAR_MISSES = (tasks.COFFEE, tasks.KITCHEN)
-OTHERS = (tasks.ROOMS, tasks.WAKE, tasks.COMMANDS, tasks.CROSSED, SMALL_NUMBERS, HESITANT, NOISE)
+OTHERS = (
+    tasks.ROOMS,
+    tasks.TALKER,
+    tasks.FSDD,
+    tasks.WAKE,
+    tasks.COMMANDS,
+    tasks.CROSSED,
+    SMALL_NUMBERS,
+    HESITANT,
+    NOISE,
+)
 
 
 def attempts(task: Task, speech: Path, extra: str) -> Iterator[Attempt]:

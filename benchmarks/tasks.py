@@ -53,6 +53,7 @@ class Task:
 COFFEE = Task("coffee", "coffee", "coffee")
 KITCHEN = Task("coffee in kitchen noise", "coffee", "coffee", "kitchen")
 ROOMS = Task("coffee through rooms", "coffee", "coffee", "rooms")
+TALKER = Task("coffee over a second talker", "coffee", "coffee", "talker")
 AN4 = Task("an4", "an4", "an4")
 FSDD = Task("fsdd", "one-digit", "fsdd")
 COMMANDS = Task("commands", "commands", "commands")
