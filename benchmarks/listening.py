@@ -128,8 +128,10 @@ def waking(speech: Path) -> Iterator[Row]:
         results = [each.result for each in answers(sleeper, np.concatenate(parts))]
         right.append([each.slots for each in results if each.accepted] == [order.slots])
     yield "a phrase and an order between talk at full level, right", share(right)
-    false = len(answers(sleeper, np.concatenate(talk)))
-    yield "results from talk alone", f"{false} in {sum(map(len, talk)) / RATE / 60:.0f} minutes"
+    # A wait ends either in a command or in a `no speech` refusal.
+    found = answers(sleeper, np.concatenate(talk))
+    false = sum(result.accepted or result.reason == "no speech" for result, _ in found)
+    yield "false wakes in talk", f"{false} in {sum(map(len, talk)) / RATE / 60:.0f} minutes"
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 The stream is the coffee orders one after another, again and again, fed 20 ms at a time.
 """
 
-import resource
 import sys
 import tempfile
 import time
@@ -12,6 +11,9 @@ from itertools import chain, cycle, islice
 from pathlib import Path
 
 import numpy as np
+import soundfile
+from peer import Peer, prepare
+from speed import usage
 from tasks import KITCHEN_SNRS, arguments
 from threadpoolctl import threadpool_limits
 
@@ -36,25 +38,18 @@ def chunks_of(trial: Trial) -> list[bytes]:
     return chunks(trial.sound().audio.resampled(RATE).samples)
 
 
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-
-
-def long_stream(stream: recognizer.Stream, trials: list[Trial], minutes: float) -> Iterator[Row]:
-    finals, readings = [], [minutes / 6, minutes]
-    for chunk in chain.from_iterable(map(chunks_of, cycle(trials))):
-        started = time.thread_time()
-        if stream.feed(chunk):
-            finals.append(1000 * (time.thread_time() - started))
-        if stream.elapsed >= 60 * readings[0]:
-            yield f"peak memory after {readings.pop(0):.0f} min", f"{peak_megabytes():.0f} MB"
-            if not readings:
-                break
-    yield (
-        "the call that gives a result",
-        f"median {np.median(finals):.0f} ms, worst {max(finals):.0f} ms",
-    )
+def memory(trials: list[Trial], minutes: float) -> Iterator[Row]:
+    """Of `recognizer listen`, in a process that holds none of this script's imports."""
+    with tempfile.TemporaryDirectory() as scratch:
+        path, sounds = Path(scratch, "orders.wav"), (each.sound().audio for each in cycle(trials))
+        soundfile.write(path, [], RATE)
+        for length in (minutes / 6, minutes):
+            with soundfile.SoundFile(path, "r+") as file:
+                file.seek(0, soundfile.SEEK_END)
+                while file.frames < 60 * length * RATE:
+                    file.write(next(sounds).resampled(RATE).samples.clip(-1, 1))
+            used = usage(sys.executable, "-P", "-m", "recognizer", "listen", "coffee", path)
+            yield f"peak memory over {length:.0f} min", f"{used.megabytes:.0f} MB"
 
 
 def cpu_share(work: Callable[[], object], fed: int) -> str:
@@ -64,8 +59,6 @@ def cpu_share(work: Callable[[], object], fed: int) -> str:
 
 
 def beside_the_peer(coffee: recognizer.Recognizer, trials: list[Trial]) -> Iterator[Row]:
-    from peer import Peer, prepare  # only now, so that its memory is not counted as ours
-
     with tempfile.TemporaryDirectory() as scratch:
         peer = Peer(prepare(pipeline_of(coffee).program, Path(scratch), is_loop=False))
     orders = list(map(chunks_of, islice(trials, COMPARED_ORDERS)))
@@ -91,8 +84,7 @@ def main() -> None:
     noise = (dev / "kitchen.flac", KITCHEN_SNRS) if options.noise else ()
     trials, coffee = trials_of(dev / "coffee.jsonl", *noise), recognizer.compile("coffee")
     with threadpool_limits(1):
-        rows = [*long_stream(coffee.stream(RATE), trials, options.minutes)]
-        rows += beside_the_peer(coffee, trials)
+        rows = [*beside_the_peer(coffee, trials), *memory(trials, options.minutes)]
     print_table(["measure", "figure"], rows)
 
 

@@ -3,10 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from msgspec import Struct
+import numpy as np
+from msgspec import Struct, structs
 
 from compilers.diagnostics import Location, Report
-from compilers.graphs import NONE, RESERVED_WORDS, WILDCARD, PhoneGraph, WordGraph, pack_graph
+from compilers.graphs import (
+    NONE,
+    RESERVED_WORDS,
+    WILDCARD,
+    PhoneGraph,
+    WordGraph,
+    arc_sources,
+    pack_graph,
+)
 from compilers.phonology.declarations import Entry
 from compilers.phonology.graph import build_phone_graph
 from compilers.phonology.lexicon import Lexicon
@@ -14,7 +23,7 @@ from compilers.phonology.lexicon import Lexicon
 Phrase = tuple[str, ...]
 # For reaching the end of a phrase. Every sentence gets it, but in a stream it lets a path that has
 # passed a fair match take the lead from one that is still waiting.
-_BONUS = 20.0
+_BONUS = 18.0
 
 
 class Wake(Struct, frozen=True):
@@ -51,7 +60,18 @@ def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: Lexicon, report
         path = [after_talk, *range(nodes, nodes := nodes + len(phrase) - 1), after_phrase]
         arcs += [(start, path[1], numbers[0]), *zip(path, path[1:], numbers, strict=False)]
     final_cost = [0 if node in (after_phrase, end) else math.inf for node in range(nodes)]
-    rows = [(*arc, NONE, -_BONUS * (arc[1] == after_phrase)) for arc in arcs]
-    acceptor = pack_graph(WordGraph, rows, final_cost)
+    acceptor = pack_graph(WordGraph, [(*arc, NONE, 0.0) for arc in arcs], final_cost)
     graph = build_phone_graph(acceptor, entries, lexicon.phonology, report)
-    return Wake(tuple(phrases), entries, graph, at)
+    report.raise_errors()
+    cost = graph.cost - np.float32(_BONUS) * _ends_phrase(graph)
+    return Wake(tuple(phrases), entries, structs.replace(graph, cost=cost), at)
+
+
+def _ends_phrase(graph: PhoneGraph) -> np.ndarray:
+    """For each arc, whether it ends a word after which only pauses and wildcards can come."""
+    source, is_word = arc_sources(graph), graph.word > WILDCARD
+    is_before_word, found = np.zeros(len(graph.final_cost), bool), source[is_word]
+    while len(found):
+        is_before_word[found] = True
+        found = source[is_before_word[graph.target] & ~is_before_word[source]]
+    return is_word & ~is_before_word[graph.target]

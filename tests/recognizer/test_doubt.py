@@ -156,7 +156,7 @@ def test_a_close_rival_for_a_slot_is_named(compiled, say):
     # The two names differ in a phone that the network scores alike, so neither can win clearly.
     text = (
         "use english\nallophone JJ = JH\nlexicon { jon = JJ AA N }\n"
-        "grammar { intent call = please call (jon | john):name }\n"
+        "grammar { intent call = please call (jon | john):name }\nset decision.threshold = 1\n"
     )
     said = say("please call john")
     wary, trusting = (

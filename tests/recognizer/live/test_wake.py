@@ -76,6 +76,12 @@ def test_it_works_amid_other_speech_at_full_level(sleeper, spoken, talk):
     assert both_ways(sleeper, *talk)[1] == []
 
 
+def test_real_phrases_are_spotted_after_long_talk(sleeper, speech, talk):
+    own = [each for each in read_corpus(speech / "dev/wake.jsonl") if each.text == WAKE][:8]
+    samples = ([talk[0], at_level(each.read().samples, 0.1), silence(1), talk[1]] for each in own)
+    assert sum(bool(streamed(sleeper.stream(RATE), each)) for each in samples) >= 7
+
+
 def test_a_negation_after_the_phrase_is_refused(sleeper, spoken):
     whole, live = both_ways(sleeper, spoken(WAKE), silence(0.3), spoken(f"don't {KITCHEN}"))
     assert set(whole + live) == {("", True)}
