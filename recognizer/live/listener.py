@@ -59,10 +59,10 @@ class Listener:
                 yield result
             if self.follower is follower or not (is_last and self._heard < self.samples.length):
                 break
-        unsure = (
-            [round(self.waking.end * self._rate)] if self.waking and not self.waking.is_sure else []
-        )
-        self.samples.drop_before(min([self._earliest, *unsure]))
+        needed = self._earliest
+        if self.waking and not self.waking.is_sure:  # if it proves false, this is heard again
+            needed = min(needed, round(self.waking.end * self._rate))
+        self.samples.drop_before(needed)
 
     def _follow(self, is_last: bool) -> Iterator[TimedResult]:
         """Give the follower all that it has not heard."""
@@ -87,11 +87,8 @@ class Listener:
 
     def _start_at(self, sample: int, decoder: OnlineDecoder | None = None) -> None:
         """Begin a new utterance, or a new watch for the wake phrase."""
-        pipeline, settings, wake = (
-            self.pipeline,
-            self.pipeline.endpointing,
-            self.pipeline.program.wake,
-        )
+        pipeline = self.pipeline
+        settings, wake = pipeline.endpointing, pipeline.program.wake
         self._origin = self._heard = sample
         self.follower: Endpointer | Spotter
         if wake and pipeline.wake_space and not (self.waking or self._takes_all):

@@ -35,17 +35,24 @@ class Blocks:
             self._bytes += bytes(chunk)
         else:
             samples = self._converted(chunk)
-            self._samples = np.concatenate([self._samples, self._decoded(), samples], dtype="f4")
+            self._decode_waiting()
+            self._append(samples)
         while len(self._samples) + len(self._bytes) // self._width >= self.size * self._channels:
             yield self.take()
 
     def take(self) -> np.ndarray:
         """The next block, or as many whole frames as have gathered for it."""
-        if len(self._bytes) >= self._width:
-            self._samples = np.concatenate([self._samples, self._decoded()], dtype="f4")
+        self._decode_waiting()
         taken = min(self.size, len(self._samples) // self._channels) * self._channels
         block, self._samples = self._samples[:taken], self._samples[taken:]
         return block.reshape(-1, self._channels).mean(axis=1) if self._channels > 1 else block
+
+    def _append(self, samples: np.ndarray) -> None:
+        self._samples = np.concatenate([self._samples, samples], dtype=np.float32)
+
+    def _decode_waiting(self) -> None:
+        if len(self._bytes) >= self._width:
+            self._append(self._decoded())
 
     def _decoded(self) -> np.ndarray:
         """Little-endian and signed, except that single bytes are unsigned, as in a WAV file."""

@@ -87,10 +87,8 @@ class FrameSearchStage(Stage):
         super().__init__(declaration, program)
         self.network = self.model("model", FrameNetwork.from_table)
         self.front_end = self.network.description.front_end
-        self._identity = (
-            program.tables[self.settings["model"]].digest,
-            self.settings.get("quiet_ends"),
-        )
+        self._quiet_ends = self.settings.get("quiet_ends")
+        self._identity = program.tables[self.settings["model"]].digest, self._quiet_ends
         trained, phones = self.network.description.phones, program.phonology.phones
         if untrained := [phone.name for phone in phones if phone.unit not in trained]:
             raise self.error(
@@ -131,15 +129,14 @@ class FrameSearchStage(Stage):
 
     def frame_scores(self, sound: Sound, known: FrameScores | None = None) -> FrameScores:
         """The network's costs and last hidden layer, which any later stage may use too."""
-        depth = self.settings.get("quiet_ends")
 
         def compute() -> FrameScores:
             check_length(sound.audio.duration, "audio")
             samples = sound.audio.resampled(self.front_end.rate).samples
-            if depth is None:
+            if self._quiet_ends is None:
                 return self.network.scores(self.front_end.features(samples))
             step = self.front_end.step
-            first, stop = audible_frames(samples, step, depth)
+            first, stop = audible_frames(samples, step, self._quiet_ends)
             frames = len(samples) // step
             features = self.front_end.features(samples[first * step : stop * step + step - 1])
             return with_quiet_ends(
