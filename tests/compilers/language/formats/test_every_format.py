@@ -113,6 +113,6 @@ def test_the_examples_in_the_manual(tmp_path):
     blocks = re.findall(r"(?ms)^```\w+ (\S+)\n(.*?)^```", page)
     for name, text in blocks:
         (tmp_path / name).write_text(text)
-    assert len(blocks) == 5
+    assert len(blocks) == 6
     report = recognizer.check(tmp_path / "all.spec")
     assert report.passed
