@@ -1,4 +1,4 @@
-"""The words in a file of labels: plain text, or the timed lines of an editor or an aligner."""
+"""The words in a file of labels: plain text, subtitles, or an editor's or aligner's timed lines."""
 
 import re
 from pathlib import Path
@@ -7,30 +7,35 @@ from compilers.plain_text import numbered_lines
 from corpora.errors import CorpusError
 from corpora.text_files import read_text
 from corpora.tiers import spoken_text
+from corpora.timed_labels import timed_labels
 
-_TIME = r"\d+(?:[.,]\d+)?(?:[eE][-+]\d+)?"
-_TIMED_LINE = re.compile(rf"(?P<start>{_TIME})(?P<gap>\s+)(?P<end>{_TIME})(?:\s+(?P<label>.+))?")
-_SPREADSHEET_LINE = re.compile(r'^"?(\d+\.\d+)"?[\t,;]"?(\d+\.\d+)"?(?:[\t,;]"?(.*?)"?)?$')
-# The frequencies of a spectral selection in Audacity, the end of HTK's labels, or a comment.
-_NO_LABEL = re.compile(r"\\\s+[-\d.,]+\s+[-\d.,]+|\.|# .*")
-_SCORED_LABEL = re.compile(r"(?P<label>\S+)\s+(?P<score>-?\d+\.\d+|-\d+)(?:\s+(?P<word>\S+).*)?")
 _XLABEL_LINE = re.compile(r"\d*\.?\d+\s+-?\d+(?:\s+(?P<label>[^;]*).*)?")
-_SUBTITLE_TIMES = re.compile(r"[\d:]+[.,]\d+\s+-->\s+[\d:]+[.,]\d+.*")
-_FEWEST_SAMPLES = 1000
-
-_Lines = list[tuple[int, str]]
+_CUE_TIME = r"\d[\d:]*[.,]\d+"
+# SubRip's and WebVTT's, or SubViewer's.
+_CUE_TIMES = re.compile(rf"{_CUE_TIME}\s+-->\s+{_CUE_TIME}.*|\d+:[\d:]+\.\d+,\d+:[\d:]+\.\d+")
+_CUE_STYLE = re.compile(r"\{\\[^{}]*\}|</?[biuvc](?:[. ][^<>]*)?>|</?font\b[^<>]*>")
+_OTHER_FORMATS = (
+    (r'\W*File type = "ooTextFile', "a Praat file", "name it .TextGrid"),
+    (r"#!MLF!#", "an HTK master label file", "give each recording a .lab file of its own"),
+    (r'(\[\s*)?\{\s*"', "JSON", "keep only the words, or make it a manifest"),
+    (r"(?i)<(\?xml|!doctype|html)\b", "XML or a web page", "keep only the words"),
+)
 
 
 def read_labels(path: Path) -> str:
-    """A file's transcript, without any times, scores and marks for pauses."""
-    lines = list(numbered_lines(read_text(path)))
+    """A file's transcript, without any times, scores and marks for pauses. Raises CorpusError."""
+    text = read_text(path)
+    for start, title, fix in _OTHER_FORMATS:
+        if re.match(start, text.lstrip()):
+            raise CorpusError(f"{path}: this is {title}, not a plain transcript; {fix}")
+    lines = list(numbered_lines(text))
     texts = [line for _, line in lines]
     if "#" in texts and (labels := _xlabels(texts[texts.index("#") + 1 :])):
         return spoken_text(label for label in labels if label not in ("", "pau"))
-    if any(map(_SUBTITLE_TIMES.fullmatch, texts)):
-        return " ".join(_subtitles(texts))
-    timed = _timed_labels(lines, path)
-    return " ".join(texts) if timed is None else spoken_text(filter(None, timed))
+    if any(map(_CUE_TIMES.fullmatch, texts)):
+        return " ".join(_subtitles(lines))
+    timed = timed_labels(lines, path)
+    return spoken_text(texts if timed is None else filter(None, timed))
 
 
 def _xlabels(lines: list[str]) -> list[str]:
@@ -39,56 +44,18 @@ def _xlabels(lines: list[str]) -> list[str]:
     return [(each["label"] or "").strip() for each in found] if len(found) == len(lines) else []
 
 
-def _subtitles(lines: list[str]) -> list[str]:
-    """SubRip and WebVTT put a line of times, perhaps under a number, above each cue."""
-    is_times = [_SUBTITLE_TIMES.fullmatch(line) is not None for line in lines] + [False]
-    return [
-        line
-        for index, line in enumerate(lines)
-        if not (is_times[index] or (is_times[index + 1] and line.isdigit()) or line == "WEBVTT")
-    ]
-
-
-def _timed_labels(lines: _Lines, path: Path) -> list[str] | None:
-    """HTK, Audacity and TIMIT put a start and an end before each label."""
-    found = {
-        number: _TIMED_LINE.fullmatch(_SPREADSHEET_LINE.sub(r"\1\t\2\t\3", line).rstrip())
-        for number, line in lines
-        if not _NO_LABEL.fullmatch(line)
-    }
-    timed = [match for match in found.values() if match]
-    is_likely = 2 * len(timed) > len(found) or any("\t" in match["gap"] for match in timed)
-    if not (is_likely and _are_times(timed)):
-        return None
-    if number := next((number for number, match in found.items() if not match), None):
-        raise CorpusError(
-            f"{path}:{number}: expected a start, an end and a label, as on other lines"
-        )
-    labels = [match["label"] or "" for match in timed]
-    is_htk = all(match["end"].isdigit() for match in timed)
-    return _without_scores(labels, path) if is_htk else labels
-
-
-def _without_scores(labels: list[str], path: Path) -> list[str]:
-    """HTK may put a log likelihood after each label, and after that, a word at its first phone."""
-    scored = [_SCORED_LABEL.fullmatch(label) for label in labels]
-    if path.suffix.lower() != ".lab" and not all(e and e["score"][0] == "-" for e in scored):
-        return labels
-    words = [each["word"] for each in scored if each and each["word"]]
-    return words or [
-        each["label"] if each else label for each, label in zip(scored, labels, strict=True)
-    ]
-
-
-def _are_times(lines: list[re.Match[str]]) -> bool:
-    """Times have a fraction or count many samples, unlike a transcript such as "1 2 3"."""
-    are_whole = all(line["end"].isdigit() for line in lines)
-    if "\t" in lines[0]["gap"] and not are_whole:
-        return True
-    spans = [[float(line[key].replace(",", ".")) for key in ("start", "end")] for line in lines]
-    labels = "".join(line["label"] or "" for line in lines)
-    if not labels or any(start > end for start, end in spans):
-        return False
-    if are_whole:
-        return spans[-1][1] >= _FEWEST_SAMPLES and (len(lines) > 1 or any(map(str.isalpha, labels)))
-    return len(lines) > 1 or "." in lines[0]["end"]  # not "1,000 2,000 dollars"
+def _subtitles(lines: list[tuple[int, str]]) -> list[str]:
+    """The text of each cue, which lies under its times. A number or a name may lie above them."""
+    line_at, is_webvtt = dict(lines), lines[0][1].startswith("WEBVTT")
+    is_times = [_CUE_TIMES.fullmatch(line) is not None for _, line in lines] + [False]
+    spoken, is_in_cue = [], False
+    for index, (number, line) in enumerate(lines):
+        # WebVTT has notes, styles and names too, each after a blank line.
+        if is_webvtt and number - 1 not in line_at and not is_times[index - 1]:
+            is_in_cue = False
+        is_cue_number = line.isdigit() and is_times[index + 1] and not is_times[index - 1]
+        if is_times[index]:
+            is_in_cue = True
+        elif is_in_cue and not is_cue_number:
+            spoken.append(_CUE_STYLE.sub("", line))
+    return spoken

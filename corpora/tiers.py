@@ -33,8 +33,10 @@ _OTHER_TIER_NAMES = (
     *("notes?", "comments?", "remarks?", "misc", "mismatches", "noises?", "events?", "silences?"),
     *("syllables?", "syll?", "tones?", "breaks?", "stress", "accents?", "prosody", "vowels?"),
     *("gloss(es)?", "translations?", "pos", "morph(eme)?s?", "lemmas?", "ipa", "kan(-mau)?"),
+    *("phones", "phon", "phonemes?", "phonetic", "phn"),  # as in Ann_phones
 )
-_PAUSE_MARKS = frozenset({"sil", "sp", "<sil>", "<eps>", "<p:>"})  # as aligners write them
+_PRAAT_SILENCES = "silences"  # the one tier of its command To TextGrid (silences)
+_PAUSE_MARKS = frozenset({"sil", "SIL", "sp", "<sil>", "<eps>", "<p:>"})  # as aligners write them
 _SHORTEST_TEXTGRID: Seconds = 0.001  # Praat refuses a duration of zero
 
 
@@ -82,7 +84,7 @@ def speaker_tiers(tiers: Tiers) -> dict[str, Sequence[Interval]]:
         return named
     if phone_tier(tiers) is not None:
         return {}
-    if len(tiers) == 1:
+    if len(tiers) == 1 and _PRAAT_SILENCES not in tiers:
         return {"": next(iter(tiers.values()))}
     other = re.compile(rf"(.*[\W_])?({'|'.join(_OTHER_TIER_NAMES)})([\W_].*)?")
     speakers = {name: tier for name, tier in tiers.items() if not other.fullmatch(name.casefold())}

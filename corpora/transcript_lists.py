@@ -39,17 +39,24 @@ def read_ljspeech(text: str, path: Path) -> list[Recording]:
     audio, recordings = AudioByStem(), []
     with faults_in(path):
         rows = split_table(text, {}, separator="|").rows
+    ends_in_names = all(_could_be_name(row.cells[-1], row.cells[1:-1]) for row in rows)
     for number, (name, *texts), _ in rows:
         if not (name and 1 <= len(texts) <= 2):
             raise CorpusError(f"{path}:{number}: expected id|text, or id|text|text as spoken")
-        if texts[-1].isdigit() and any(map(str.isalpha, texts[0])):
+        if ends_in_names or (texts[-1].isdigit() and any(map(str.isalpha, texts[0]))):
             raise CorpusError(
-                f"{path}:{number}: the last cell is a number, and not the text as spoken; "
+                f"{path}:{number}: the last cell, {texts[-1]!r}, is not the text as spoken; "
                 "name the columns in a first row, such as: path|text|speaker"
             )
         found = _recording(name, [path.parent / "wavs", path.parent / "wav", path.parent], audio)
         recordings.append(replace(found, text=texts[-1]))
     return recordings
+
+
+def _could_be_name(last: str, before: Sequence[str]) -> bool:
+    """One word after a text of several, with no number to spell out, is not how that is said."""
+    text = " ".join(before)
+    return len(last.split()) == 1 < len(text.split()) and not any(map(str.isdigit, text))
 
 
 def read_sphinx(path: Path) -> list[Recording]:

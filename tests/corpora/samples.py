@@ -2,6 +2,8 @@
 
 import json
 
+from corpora.tiers import Interval, format_textgrid
+
 LHOTSE_AUDIO = {"id": "r", "sources": [{"type": "file", "channels": [0, 1], "source": "a.wav"}]}
 LHOTSE_SUPERVISION = {
     **{"id": "u", "recording_id": "r", "start": 0, "duration": 1.0, "channel": 0},
@@ -14,6 +16,8 @@ _CUT = {
         LHOTSE_SUPERVISION | {"text": "go"},
     ],
 }
+_WEBVTT = "WEBVTT\nKind: captions\n\nNOTE mine\n\nfirst\n00:00.1 --> 00:00.9\n<v Ann>go\non\n"
+_TEXTGRID = format_textgrid({"Ann": [Interval(0, 0.4, "go")], "Bob": [Interval(0.5, 1, "on")]}, 1)
 
 LAYOUTS = {
     "librispeech": (
@@ -77,5 +81,7 @@ LAYOUTS = {
     ),
     "audacity": ({"a.wav": "", "a.txt": "0,0\t0,4\tgo\n\\\t1.5\t9.5\n0,4\t0,9\ton\n"}, None),
     "htk": ({"a.wav": "", "a.lab": "0 3000 go -12.5\n3000 6000 on -9.1\n"}, None),
+    "webvtt": ({"a.wav": "", "a.txt": _WEBVTT}, None),
+    "textgrid": ({"a.wav": "", "a.TextGrid": _TEXTGRID}, None),
     "festival": ({"a.wav": "", "a.lab": "#\n0.3 125 go\n0.6 125 on\n"}, None),
 }

@@ -71,6 +71,18 @@ def test_a_part_of_a_layout_may_be_named(tmp_path, layout, path):
         ("a.txt", "1,000 2,000 dollars", "1,000 2,000 dollars"),
         ("a.txt", "1 2 3\n4 5 6\n", "1 2 3 4 5 6"),
         ("a.txt", "1\n00:00:00,000 --> 00:00:01,000\ngo\n\n2\n00:01,0 --> 00:02,0\non", "go on"),
+        ("a.txt", "10 2000 dollars", "10 2000 dollars"),
+        ("a.txt", "1.5 2.5 3.5", "1.5 2.5 3.5"),
+        ("a.txt", "8:45 or\n7:30 then", "8:45 or 7:30 then"),
+        ("a.txt", "-0.01\t.4\tgo\n", "go"),
+        ("a.txt", "0\t1\tgo\n1\t2\ton\n", "go on"),
+        ("a.txt", "start\tend\ttext\n0\t900\tgo on\n", "go on"),
+        ("a.txt", "00:00:00.1\t00:00:00.4\tgo\n", "go"),
+        ("a.txt", "0.1 0.4 go 0.98\n0.4 0.6 on 1.00\n", "go on"),
+        ("a.txt", "0.1\t0.4\tgain 0.5\n0.4\t0.6\tgain 1.5\n", "gain 0.5 gain 1.5"),
+        ("a.txt", "0:00:01.000,0:00:02.000\ngo\n\n0:00:02.000,0:00:03.000\non", "go on"),
+        ("a.txt", "1\n00:01,0 --> 00:02,0\n{\\an8}<i>go</i>\n\n2\n00:02,0 --> 00:03,0\n4", "go 4"),
+        ("a.lab", "sil\ngo\non\nsil\n", "go on"),
         ("a.lab", "0 10000 sil\n10000 30000 go -1234.5\n30000 60000 7 -87.1\n.\n", "go 7"),
         ("a.lab", "0 10000 g -9.5 go\n10000 30000 ow -12.5\n30000 60000 aa 8.1 ah\n", "go ah"),
         ("a.lab", "separator ;\nnfields 1\n#\n0.2 125 pau\n0.3 26 go ; x\n0.6 125 on\n", "go on"),
@@ -80,10 +92,28 @@ def test_times_and_scores_are_not_words(tmp_path, name, content, text):
     assert [e.text for e in read_corpus(lay_out(tmp_path, {"a.wav": "", name: content}))] == [text]
 
 
-def test_a_line_that_breaks_a_timed_file_is_named(tmp_path):
-    files = {"a.wav": "", "a.txt": "0.0\t0.4\tgo\n0.4 on\n0.5\t0.9\tnow\n"}
-    with pytest.raises(AudioError, match=r"a\.txt:2: expected a start, an end"):
-        read_corpus(lay_out(tmp_path, files))[0].read()
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("0.0\t0.4\tgo\n0.4 on\n0.5\t0.9\tnow\n", ":2: expected a start, an end"),
+        ("0.0\t0.4\tAnn\tgo on\n", ":1: it is not clear which column"),
+        ("0:00\ngo\n0:04\non\n", ":1: 0:00 seems to be a time"),
+        ("a 1 0.10 0.30 go\na 1 0.40 0.23 on\n", ":1: 0.10 seems to be a time"),
+        ("go 0.10 0.40\non 0.40 0.60\n", ":1: 0.10 seems to be a time"),
+        ('{"text": "go on"}', ": this is JSON"),
+        ('File type = "ooTextFile"\n', ": this is a Praat file"),
+        ('#!MLF!#\n"*/a.lab"\ngo\n.\n', ": this is an HTK master label file"),
+    ],
+)
+def test_labels_that_cannot_be_told_from_the_rest_are_named(tmp_path, content, cause):
+    with pytest.raises(AudioError, match=rf"a\.txt{cause}"):
+        read_corpus(lay_out(tmp_path, {"a.wav": "", "a.txt": content}))[0].read()
+
+
+@pytest.mark.parametrize("speaker", ["7", "ann"])
+def test_a_speaker_is_not_the_text_as_spoken(tmp_path, speaker):
+    with pytest.raises(CorpusError, match=f"'{speaker}', is not the text as spoken"):
+        read_corpus(lay_out(tmp_path, {"a.csv": f"a|go on|{speaker}\n"}) / "a.csv")
 
 
 @pytest.mark.parametrize(

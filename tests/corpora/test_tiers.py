@@ -134,6 +134,8 @@ FIRST, SECOND = [Interval(0, 1, "one two")], [Interval(0.8, 2, "three")]
         ({"Mary": FIRST}, {"": FIRST}),
         ({"english": FIRST, "french": [Interval(0, 1, "un deux")]}, {}),
         ({"phones": FIRST, "x": SECOND}, {}),
+        ({"Ann": FIRST, "Ann_phones": SECOND}, {"Ann": FIRST}),
+        ({"silences": [Interval(0, 1, "sounding")]}, {}),
     ],
 )
 def test_which_tiers_are_speakers(tiers, speakers):
