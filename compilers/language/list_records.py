@@ -17,6 +17,9 @@ from compilers.language.list_entries import (
 from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
 from compilers.plain_text.tables import Headings, find_columns, fold
 
+_AS_RECORDS = "write a list of records, each with its phrases: - {phrase: [a, b], value: x}"
+_KEYS_AS_PHRASES = "the keys here are read as phrases"
+
 
 def entries_of_tree(root: YamlNode, columns: Mapping[str, str], report: Report) -> list[ListEntry]:
     """The entries of a parsed file. `columns` gives the records' own key for a role."""
@@ -29,12 +32,15 @@ def entries_of_tree(root: YamlNode, columns: Mapping[str, str], report: Report) 
         items = root.items if isinstance(root, YamlList) else (root,)
         record_keys = _record_keys(items, columns, report)
     else:
+        _warn_if_record(root, report)
         items = tuple(YamlMap((pair,), pair[0].at) for pair in root.pairs)
 
     entries, bad = list[ListEntry](), BadEntries(report)
     for item in items:
         with bad.entry():
-            if not isinstance(item, YamlMap):
+            if isinstance(item, YamlList):
+                raise LocatedError(item.at, "expected a phrase here, not a list", _AS_RECORDS)
+            if isinstance(item, YamlScalar):
                 phrase = yaml_files.scalar(item, "a phrase")
                 entries.append(_entry(phrase, None, None))
             elif record_keys.intersection(_keys(item)):
@@ -70,6 +76,14 @@ def _is_one_record(root: YamlMap) -> bool:
     return {"phrase"} < keys <= set(HEADINGS)
 
 
+def _warn_if_record(root: YamlMap, report: Report) -> None:
+    """An export of one contact has no list around it, and so looks like `phrase: value` pairs."""
+    names = (value for key, value in root.pairs if fold(key.text) in ("name", "title"))
+    if any(isinstance(each, YamlScalar) and isinstance(each.value, str) for each in names):
+        fix = f"if this is one record, {how_to_name(_keys(root), root.at.file)}"
+        report.warning(root.at, _KEYS_AS_PHRASES, f"{fix}; if not, start each pair with '- '")
+
+
 def _record_keys(items: Sequence[YamlNode], columns: Mapping[str, str], report: Report) -> set[str]:
     """The keys of those items that are records, and not `phrase: value` pairs.
 
@@ -94,7 +108,7 @@ def _record_keys(items: Sequence[YamlNode], columns: Mapping[str, str], report: 
     elif columns or (len(common) > 1 and len(items) > 1) or counts[keys[0]] == len(items) > 2:
         raise no_phrase_column(keys, at)
     elif len(common) > 1 or (common and len(items) > 1):
-        report.warning(at, "the keys here are read as phrases", how_to_name(keys, at.file))
+        report.warning(at, _KEYS_AS_PHRASES, how_to_name(keys, at.file))
     return found
 
 
@@ -118,6 +132,5 @@ def _entry(phrase: YamlScalar, value: SlotValue | None, weight: float | None) ->
 
 def _value(node: YamlNode) -> SlotValue | None:
     if not isinstance(node, YamlScalar):
-        fix = "for several phrases with one value, write: - {phrase: [a, b], value: x}"
-        raise LocatedError(node.at, "expected one output value here", fix)
+        raise LocatedError(node.at, "expected one output value here", _AS_RECORDS)
     return node.value

@@ -10,10 +10,13 @@ from compilers.language.parsing import Fragment
 
 _WITH_COMMA = re.compile(r"-?\d[\d.,]*,\d[\d.]*")
 _COULD_BE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
-# What a spreadsheet leaves in a column of numbers: #DIV/0!, n/a, 1.25E+03, 1 250.
+# What people and spreadsheets leave in a column of numbers: #DIV/0!, n/a, 1 250, $5, .5.
 _FAILED_NUMBER = re.compile(
-    r"#[A-Z/0]+[!?]|#?n/a|nan|-?inf|-|-?[\d.,]+e[-+]\d+|-?\d{1,3}([ ']\d{3})+", re.IGNORECASE
+    r"#[A-Z/0]+[!?]|#?n/a|nan|-?inf|-|-?\d{1,3}([ ']\d{3})+|[\uff10-\uff19][\d.\uff0e]*"
+    r"|[+\u2212\u2013$€£]\d[\d.,]*|-?\d[\d.,]* ?[%€]|-?\.\d+",
+    re.IGNORECASE,
 )
+_WITH_EXPONENT = re.compile(r"-?[\d.,]+e[-+]\d+", re.IGNORECASE)
 
 
 def value_reader(
@@ -26,9 +29,7 @@ def value_reader(
     with_comma = [cell for cell in cells if _WITH_COMMA.fullmatch(cell.text)]
     with_point = [cell for cell in cells if "." in cell.text]
     if texts := [c for c in cells if _is_text(c) and not _WITH_COMMA.fullmatch(c.text)]:
-        if len(texts) < len(cells) and all(_FAILED_NUMBER.fullmatch(c.text) for c in texts):
-            message = f"'{texts[0].text}' is no plain number, so all the values are text"
-            report.warning(texts[0].start, message, "write it like 1250 or 0.5")
+        _warn_if_not_meant_as_text(texts, cells, report)
         return str
     if with_comma:
         is_unclear = with_point or any(map(_is_text, with_comma))
@@ -48,6 +49,19 @@ def value_reader(
         fix = f"write {text.replace('.', '')}, or else {text}0"
         report.warning(with_point[0].start, message, fix)
     return _number if _stay_distinct(cells, report) else str
+
+
+def _warn_if_not_meant_as_text(
+    texts: Sequence[Fragment], cells: Sequence[Fragment], report: Report
+) -> None:
+    first, has_numbers = texts[0], len(texts) < len(cells)
+    others = [cell for cell in texts if not _WITH_EXPONENT.fullmatch(cell.text)]
+    if all(has_numbers and _FAILED_NUMBER.fullmatch(cell.text) for cell in others):
+        message = f"'{first.text}' is no plain number, so all the values are text"
+        report.warning(first.start, message, "write it like 1250 or 0.5")
+    elif all(cell.text.casefold() in ("true", "false") for cell in cells):
+        message = f"'{first.text}' has capitals, so the values are text, not true or false"
+        report.warning(first.start, message, "write true and false, or keep it as .xlsx")
 
 
 def _number(text: str) -> SlotValue:

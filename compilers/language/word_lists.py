@@ -21,10 +21,12 @@ from compilers.plain_text import numbered_lines
 from compilers.plain_text.formats import markup_format
 from compilers.plain_text.tables import Table, find_columns
 
-_JSON = re.compile(r'\s*(\[\s*[{"]|\{\s*")')
-_COMMENT = re.compile(r"//|#( |$)|```")
+_COMMENT = re.compile(r"//|#+( |$)|```")
 _BULLET = re.compile(r"[-*\u2022]\s+(?=\S)")
+_NUMBERING = re.compile(r"([0-9]+)[.)]\s+(?=\S)")
 _SEPARATOR = re.compile(r"[;|]|,(?=\S)")
+# What divides the fields of a table, YAML or a settings file, or the items of a list in code.
+_STRUCTURE = re.compile(rf"""{_SEPARATOR.pattern}|=>?|:(?= )|(?<=["']),|,(?=.*,.*,)""")
 _TOTAL = re.compile(r"(grand |sub[ -]?)?totals?:?|sum:?", re.IGNORECASE)
 
 
@@ -60,12 +62,13 @@ def _read(file: str, columns: Mapping[str, str], at: Location, sources: Sources)
     if yaml_files.is_json_lines(file, text):
         root = yaml_files.parse_json_lines(text, file, sources.report)
         return entries_of_tree(root, columns, sources.report)
-    if name.endswith(yaml_files.SUFFIXES) or _JSON.match(text):
+    if name.endswith(yaml_files.SUFFIXES) or yaml_files.is_json(text):
         tree = yaml_files.read_yaml(file, at, sources)
         return [] if tree is None else entries_of_tree(tree, columns, sources.report)
     lines = [each for each in numbered_lines(text) if not _COMMENT.match(each[1])]
     if columns or name.endswith(csv_files.SUFFIXES) or _is_table([line for _, line in lines]):
         return _from_table(file, columns, at, sources)
+    _warn_if_structured(lines, file, sources.report)
     return _from_lines(lines, text, file)
 
 
@@ -76,14 +79,32 @@ def _is_table(lines: list[str]) -> bool:
     return has_tabs or {"phrase"} < find_columns(first, HEADINGS).keys()
 
 
+def _warn_if_structured(lines: list[tuple[int, str]], file: str, report: Report) -> None:
+    marks = [(number, found[0]) for number, line in lines if (found := _STRUCTURE.search(line))]
+    if 2 * len(marks) > len(lines):
+        number, mark = marks[0]
+        message = f"each whole line is read as one phrase, and '{mark}' does not divide it"
+        fix = "write a phrase on each line; or as CSV, under the heading phrase or phrase,value"
+        report.warning(Location(file, number), message, fix)
+
+
 def _from_lines(lines: list[tuple[int, str]], text: str, file: str) -> list[ListEntry]:
-    if all(_BULLET.match(line) for _, line in lines):
-        lines = [(number, _BULLET.sub("", line, count=1)) for number, line in lines]
+    if mark := _mark_of_items([line for _, line in lines]):
+        lines = [(number, mark.sub("", line, count=1)) for number, line in lines]
     written = text.split("\n")
     return [
         ListEntry(phrase, Location(file, number, written[number - 1].index(phrase) + 1))
         for number, phrase in lines
     ]
+
+
+def _mark_of_items(lines: list[str]) -> re.Pattern[str] | None:
+    """What starts every line and is not said: a bullet, or the numbers 1, 2, 3..."""
+    if all(map(_BULLET.match, lines)):
+        return _BULLET
+    found = enumerate(map(_NUMBERING.match, lines), 1)
+    is_numbered = len(lines) > 1 and all(it and it[1] == str(number) for number, it in found)
+    return _NUMBERING if is_numbered else None
 
 
 def _from_table(

@@ -22,6 +22,11 @@ SUFFIXES = (".yaml", ".yml", ".json")
 _JSON_LINES_SUFFIXES = (".jsonl", ".ndjson")
 _TWO_OBJECTS = re.compile(r'\s*\{\s*".*\}[ \t]*\n\s*\{')
 _NOTHING = ("", "~", "null", "Null", "NULL")
+_MERGE_KEY = "<<"
+_JSON_COMMENT = r"//[^\n]*+|/\*(?s:.*?)(?:\*/|\Z)"
+_JSON_START = re.compile(rf'(?:\s|{_JSON_COMMENT})*+[\[{{](?:[\s\[{{]|{_JSON_COMMENT})*+["“]')
+_STRING_OR_COMMENT = re.compile(rf'"(?:[^"\\\n]|\\.)*+"?|(?<![\w:/])(?P<comment>{_JSON_COMMENT})')
+_INDENTED_ITEM = re.compile(r"\n[ \t]*- ")
 
 
 class YamlScalar(Struct, frozen=True):
@@ -59,6 +64,7 @@ class YamlMap(Struct, frozen=True):
 
 
 YamlNode = YamlScalar | YamlList | YamlMap
+_Pair = tuple[YamlScalar, YamlNode]
 
 
 def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
@@ -73,6 +79,11 @@ def read_yaml(file: str, at: Location, sources: Sources) -> YamlNode | None:
     with sources.report.catching():
         return _parse(text, file)
     return None
+
+
+def is_json(text: str) -> bool:
+    """Whether text starts as a JSON list or object of texts does, after any comments."""
+    return _JSON_START.match(text) is not None
 
 
 def is_json_lines(file: str, text: str) -> bool:
@@ -107,16 +118,23 @@ def one_or_more(node: YamlNode, what: str) -> list[YamlScalar]:
 
 @functools.lru_cache(maxsize=8)  # the library's files, on every recompile
 def _parse(text: str, file: str) -> YamlNode:
+    language, fix = "YAML", "indent with spaces, and put text that holds ':' or '#' in quotes"
+    if is_json(text):
+        language, fix = "JSON", "put text in double quotes, and a comma between items"
+        text = _STRING_OR_COMMENT.sub(_blank_if_comment, text)  # which YAML would take for words
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _Composer(YAML(typ="safe", pure=True).parse(text), file).document()
+            return _Composer(text, file).document()
     # ruamel.yaml lets the last three out on bad escapes and versions.
     except (YAMLError, AssertionError, OverflowError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         at = Location(file, mark.line + 1, mark.column + 1) if mark else Location(file, 1)
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
-        fix = "indent with spaces, and put text that holds ':' or '#' in quotes"
-        raise LocatedError(at, f"this is not valid YAML: {problem}", fix) from None
+        raise LocatedError(at, f"this is not valid {language}: {problem}", fix) from None
+
+
+def _blank_if_comment(found: re.Match[str]) -> str:
+    return re.sub(r"[^\n]", " ", found[0]) if found["comment"] else found[0]
 
 
 def _parse_json(line: str, at: Location) -> YamlNode:
@@ -150,9 +168,9 @@ def _parse_json(line: str, at: Location) -> YamlNode:
 class _Composer:
     """Builds nodes from parser events, bounding how deep they nest and how far aliases expand."""
 
-    def __init__(self, stream: Iterator[Any], file: str) -> None:
-        self._stream = stream
-        self._file = file
+    def __init__(self, text: str, file: str) -> None:
+        self._stream: Iterator[Any] = YAML(typ="safe", pure=True).parse(text)
+        self._text, self._file, self._is_json = text, file, is_json(text)
         self._anchors: dict[str, tuple[YamlNode, int]] = {}
         self._size = 0
 
@@ -173,20 +191,33 @@ class _Composer:
             raise LocatedError(at, f"this nests more than {limits.NESTING} deep")
         if isinstance(event, events.AliasEvent):
             return self._alias(event.anchor, at)
+        if event.tag and event.tag.startswith("!") and event.tag != "!":
+            fix = "write out what it stands for; if it is text, put it in quotes"
+            raise LocatedError(at, f"the YAML tag '{event.tag}' cannot be followed", fix)
         size_before = self._size
         self._size += 1 + len(getattr(event, "value", ""))
         node: YamlNode
         if isinstance(event, events.ScalarEvent):
-            node = YamlScalar(_printable(event.value, at), event.style is not None, at)
+            node = self._scalar(event, at)
         elif isinstance(event, events.SequenceStartEvent):
             node = YamlList(self._children(depth), at)
         else:
             children = self._children(depth)
             keys = [_key(child) for child in children[::2]]
-            node = YamlMap(tuple(zip(keys, children[1::2], strict=True)), at)
+            node = YamlMap(_merged(list(zip(keys, children[1::2], strict=True))), at)
         if event.anchor:
             self._anchors[event.anchor] = node, self._size - size_before
         return node
+
+    def _scalar(self, event: Any, at: Location) -> YamlScalar:
+        """YAML takes almost any slip for more of a text that has no quotes."""
+        if event.style is None:
+            if _INDENTED_ITEM.search(self._text, event.start_mark.index, event.end_mark.index):
+                message = "the items below this one are indented further, so they run on from it"
+                raise LocatedError(at, message, "line up the dashes, or put the text in quotes")
+            if self._is_json and event.value.startswith("“"):
+                raise LocatedError(at, "JSON has no curly quotes", 'use straight ones: "')
+        return YamlScalar(_printable(event.value, at), event.style is not None, at)
 
     def _children(self, depth: int) -> tuple[YamlNode, ...]:
         children = []
@@ -202,6 +233,24 @@ class _Composer:
         if self._size > limits.YAML_CHARACTERS:
             raise LocatedError(at, f"aliases expand to over {limits.YAML_CHARACTERS:,} characters")
         return node
+
+
+def _merged(pairs: list[_Pair]) -> tuple[_Pair, ...]:
+    """A mapping's own pairs, and those that `<<: *other` brings in for keys that it lacks."""
+    own, inherited = list[_Pair](), list[_Pair]()
+    for key, value in pairs:
+        if key.quoted or key.text != _MERGE_KEY:
+            own.append((key, value))
+            continue
+        for other in value.items if isinstance(value, YamlList) else (value,):
+            if not isinstance(other, YamlMap):
+                raise LocatedError(key.at, "'<<' merges in a mapping", "quote it if it is text")
+            inherited += other.pairs
+    first: dict[str, _Pair] = {}
+    for pair in inherited:
+        first.setdefault(pair[0].text, pair)
+    taken = {key.text for key, _ in own}
+    return (*(pair for name, pair in first.items() if name not in taken), *own)
 
 
 def _key(node: YamlNode) -> YamlScalar:

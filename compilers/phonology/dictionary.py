@@ -18,6 +18,8 @@ PACKAGED_DICTIONARIES = {"cmudict": "data/cmudict.dict"}
 _VARIANT_NUMBER = re.compile(r"\(\d+\)$")
 _COMMENT = re.compile(r"^\s*(;;;|//|#+(\s|$)).*|\s(#|;;;|//).*")
 _NUMBER = re.compile(r"\d*[.,]?\d+([eE]-\d+)?")
+_CSV_ROW = re.compile(r"""[^\s,;|]+(?P<separator>[,;|])"?(?P<phone>\w+) """)
+_PHRASE_AND_PHONES = re.compile(r"(\S+(?: [^\W\d]\S*)+)\t[^\t]+")
 _MOST_NUMBERS = 4  # a probability and, from the Montreal Forced Aligner, three about silence
 _LEAST_WEIGHT = 0.001  # a rare variant's probability is often rounded to 0
 _NOISE_WORD = re.compile(r"<.+>|\[.+\]|\{.+\}|\+.+\+|!sil", re.IGNORECASE)
@@ -79,15 +81,17 @@ def parse_dictionary(
     variants: dict[str, dict[tuple[str, ...], Pronunciation]] = {}
     bad = BadEntries(report)
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), start=1):
+        line = _COMMENT.sub("", line)
         fields = [
             (match[0], Location(file, number, match.start() + 1))
-            for match in re.finditer(r"\S+", _COMMENT.sub("", line))
+            for match in re.finditer(r"\S+", line)
         ]
         if not fields:
             continue
         headword, at = fields[0]
         word = _VARIANT_NUMBER.sub("", headword) or headword
         with bad.entry():
+            _check_division(line.strip(), at, names)
             if found := _read_pronunciation(word, at, fields[1:], names):
                 first_seen.setdefault(word.casefold(), (word, at))
                 variants.setdefault(word.casefold(), {}).setdefault(found.phones, found)
@@ -96,6 +100,15 @@ def parse_dictionary(
         Entry(word, tuple(variants[key].values()), "lexicon", at)
         for key, (word, at) in first_seen.items()
     ]
+
+
+def _check_division(line: str, at: Location, names: Collection[str]) -> None:
+    """In a row of a table, the first space may not be where the word ends."""
+    if (row := _CSV_ROW.match(line)) and row["phone"].rstrip(STRESS_DIGITS).casefold() in names:
+        fix = "put a space after the word, or name the file .csv and read it with: lexicon"
+        raise LocatedError(at, f"'{row['separator']}' does not divide a word from its phones", fix)
+    if row := _PHRASE_AND_PHONES.fullmatch(line):
+        raise LocatedError(at, f"'{row[1]}' is more than one word", "give each word a line")
 
 
 def _read_pronunciation(

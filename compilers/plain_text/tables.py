@@ -16,6 +16,7 @@ _SEPARATORS = "\t;,|"  # in a tie, those that are rarer in text first
 _SELDOM_QUOTED = "\t|"  # spreadsheets quote such cells, but most programs write them as they stand
 _SEPARATOR_LINE = re.compile(r'"?sep=([\t;,|])"?(?=\n)', re.IGNORECASE)
 _COMMENT_LINE = re.compile(r"^(?:(?:#|//) .*|```\w*$)", re.MULTILINE)
+_RULED_LINE = re.compile(r"^(?=.*[|+])(?=.*--)[-|+: ]+$", re.MULTILINE)  # Markdown's |---|---|
 _SAMPLE_CHARACTERS = 2**14
 
 # Each role's headings, in order of preference. A header must have one for the first role.
@@ -47,7 +48,7 @@ def split_table(
     Unless it is given, the separator is the one that shows most of the `headings`, or else that
     splits most rows. If the table `needs_header`, text that has none gives no rows.
     """
-    text = _COMMENT_LINE.sub("", text)
+    text = _RULED_LINE.sub("", _COMMENT_LINE.sub("", text))
     if declared := _SEPARATOR_LINE.match(text):
         text, separator = text[declared.end() :], declared[1]
     separator = separator or _likeliest_separator(text, headings, needs_header)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from compilers.diagnostics import LocatedError, Location
 from compilers.language.declarations import Statement
 from compilers.language.formats.hassil.document import KEYS, HassilFile, read_hassil
+from compilers.language.formats.languages import warn_unless_english
 from compilers.language.formats.rhino import rhino_statements
 from compilers.language.formats.srgs.linker import is_srgs, srgs_declarations
 from compilers.language.formats.yaml_shapes import fields
@@ -53,7 +54,10 @@ def _yaml_statements(file: str, sources: Sources) -> Sequence[Statement | Hassil
     if "context" in keys:
         return rhino_statements(keys["context"].node, sources.report)
     if not KEYS.isdisjoint(keys):
-        return [read_hassil(root, sources.report)]
+        sentences = read_hassil(root, sources.report)
+        if sentences.language:
+            warn_unless_english(sentences.language, keys["language"].at, sources.report)
+        return [sentences]
     raise LocatedError(
         at,
         "this YAML or JSON is neither hassil sentences ('intents') nor a Rhino context ('context')",

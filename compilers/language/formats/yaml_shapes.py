@@ -1,11 +1,13 @@
 """Taking a YAML tree apart, with an error wherever it is not of the shape that a format needs."""
 
+import difflib
+from collections.abc import Collection
 from typing import NamedTuple
 
-from compilers.diagnostics import LocatedError, Location, did_you_mean, one_of
+from compilers.diagnostics import LocatedError, Location, Report, did_you_mean, one_of
 from compilers.language.yaml_files import YamlList, YamlMap, YamlNode, YamlScalar
 
-_MERGE_KEY = "<<"
+_LIKENESS = 0.85
 
 
 class Field(NamedTuple):
@@ -21,18 +23,13 @@ def fields(node: YamlNode | None, what: str) -> dict[str, Field]:
         return {}
     if not isinstance(node, YamlMap):
         raise LocatedError(node.at, f"expected {what} here, as lines of 'key: value'")
-    merged: dict[str, Field] = {}
-    own: dict[str, Field] = {}
+    found: dict[str, Field] = {}
     for key, value in node.pairs:
-        if key.text == _MERGE_KEY and not key.quoted:
-            for each in elements(value):
-                merged = fields(each, what) | merged
-        elif key.text in own:
-            message = f"'{key.text}' is already a key, on line {own[key.text].at.line}"
+        if key.text in found:
+            message = f"'{key.text}' is already a key, on line {found[key.text].at.line}"
             raise LocatedError(key.at, message, "join the two")
-        else:
-            own[key.text] = Field(value, key.at)
-    return merged | own
+        found[key.text] = Field(value, key.at)
+    return found
 
 
 def record(node: YamlNode | None, what: str, required: tuple[str, ...] = ()) -> dict[str, YamlNode]:
@@ -42,6 +39,16 @@ def record(node: YamlNode | None, what: str, required: tuple[str, ...] = ()) -> 
         fix = did_you_mean(missing[0], found).replace("did you mean", "is it misspelt as")
         raise LocatedError(node.at, f"{what} needs the key {one_of(list(map(repr, missing)))}", fix)
     return found
+
+
+def warn_of_misspelt(node: YamlNode, known: Collection[str], report: Report) -> None:
+    """Other keys of a mapping are ignored, so one that is nearly a `known` one would be lost."""
+    found = fields(node, "a mapping") if isinstance(node, YamlMap) else {}
+    absent = [key for key in known if key not in found]
+    for key in (key for key in found if key not in known):
+        for meant in difflib.get_close_matches(key.casefold(), absent, n=1, cutoff=_LIKENESS):
+            message = f"'{key}' is no known key, and is ignored"
+            report.warning(found[key].at, message, f"write '{meant}'")
 
 
 def elements(node: YamlNode | None) -> tuple[YamlNode, ...]:

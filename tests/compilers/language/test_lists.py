@@ -44,11 +44,14 @@ def values(program, *phrases):
         ("a.json", '{"text": "living room", "id": 1}\n{"text": "hall", "id": 2}\n', ""),
         ("a.txt", '{"living room": 1, "hall": 2}', ""),
         ("a.json", '[{"A": "living room", "B": 1}, {"A": "hall", "B": 2}]', 'phrase "a" value "b"'),
+        ("a.json", '// rooms\n{"living room": 1, // or "lounge"\n /* "den": 3, */ "hall": 2}', ""),
+        ("a.yaml", "- &a {name: hall, id: 2, weight: 1}\n- {<<: *a, name: living room, id: 1}", ""),
+        ("a.md", "| name | id |\n|:--|---:|\n| living room | 1 |\n| hall | 2 |\n", ""),
         ("a.txt", "name\tid\nliving room\t1\nhall\t2\n", ""),
         ("a.txt", "phrase;value\nliving room;1\nhall;2\n", ""),
         ("a.xlsx", workbook([["Name", "ID"], ["living\nroom", 1], ["hall", 2.0]]), ""),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_records_give_the_clean_list(name, content, columns):
     program = compiled(name, content, columns)
@@ -64,6 +67,8 @@ def test_records_give_the_clean_list(name, content, columns):
         ("a.json", '[{"name": "hall"}, {"name": "attic"}]'),
         ("a.jsonl", '"hall"\n"attic"\n'),
         ("a.md", "# Rooms\n- hall\n- attic\n"),
+        ("a.md", "## Rooms\n1. hall\n2. attic\n"),
+        ("a.json", '[\n // downstairs\n "hall",\n "attic"\n]'),
     ],
 )
 def test_phrases_alone(name, content):
@@ -93,6 +98,10 @@ def test_pairs_may_be_spelt_like_headings(content):
         ("phrase,value\nred,1\nblue,", [1, "blue"], "'blue' has no value"),
         ("phrase,vaule\nred,1\nblue,2", ["red", "blue"], "'vaule' is no known heading"),
         ("phrase,value\nred,1\nblue,#DIV/0!", ["1", "#DIV/0!"], "no plain number"),
+        ("phrase,value\nred,1\nblue,\u22122", ["1", "\u22122"], "no plain number"),
+        ("phrase,value\nred,1\nblue,50%", ["1", "50%"], "no plain number"),
+        ("phrase,value\nred,1.5E+00\nblue,2E+01", ["1.5E+00", "2E+01"], "no plain number"),
+        ("phrase,value\nred,TRUE\nblue,FALSE", ["TRUE", "FALSE"], "has capitals"),
         ("red\t1\nblue\t2", [1, 2], "no header"),
     ],
 )
@@ -144,6 +153,57 @@ def test_one_bad_entry_among_many_is_left_out_with_a_warning(name, content):
     assert set(program.words[2:]) == set(NAMES)
     (warning,) = program.warnings
     assert (warning.at.line, "left out" in warning.message) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "warning"),
+    [
+        ("a.txt", "hall,1\nattic,2\n", "',' does not divide it"),
+        ("a.txt", "hall, attic, den, porch\n", "',' does not divide it"),
+        ("a.txt", "hall => 1\nattic => 2\n", "'=>' does not divide it"),
+        ("a.txt", "- name: hall\n  id: 1\n", "':' does not divide it"),
+        ("a.json", '{"name": "Ann Lee", "id": 1}', "the keys here are read as phrases"),
+        ("a.txt", "Lee, Ann\nRay, Bob\n", None),
+        ("a.txt", "Alien\nJaws\nStar Wars: A New Hope\n", None),
+        ("a.yaml", "- name: NAME\n- id: ID\n", None),
+    ],
+)
+def test_fields_that_are_read_as_phrases_get_a_warning(name, content, warning):
+    messages = [each.message for each in compiled(name, content).warnings if each.at.file == name]
+    about_fields = [each for each in messages if "read as" in each]
+    assert [warning in each for each in about_fields] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.yaml", "- hall\n  - attic\n", "indented further"),
+        ("a.yaml", "- !include rooms.yaml\n", "the YAML tag '!include'"),
+        ("a.json", "[“hall”, “attic”]", "curly quotes"),
+        ("a.json", '["hall"\n "attic"]', "not valid JSON"),
+        ("a.json", '[["hall", 1]]', "not a list"),
+    ],
+)
+def test_a_slip_does_not_become_a_phrase(name, content, cause):
+    (error,) = errors(compiled, name, content)
+    assert cause in error.message
+    assert error.fix
+
+
+def test_a_merged_value_and_text_like_a_comment_are_kept():
+    merged = compiled("a.yaml", "- &a {name: hall, id: x}\n- {<<: *a, name: attic}")
+    assert values(merged, "attic") == ["x"]
+    assert values(compiled("a.json", '{"hall": "a // b /* c"}'), "hall") == ["a // b /* c"]
+    assert meaning(compiled("a.txt", "1. hall\n1. attic\n"), "1. hall")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("tea,T IY", "',' does not divide"), ("plan b\tP L AE N B IY", "more than one word")],
+)
+def test_a_row_of_a_table_is_not_misread_as_a_dictionary_entry(line, cause):
+    (error,) = errors(english, 'dictionary "a.dict"\ngrammar { x = red }', {"a.dict": line})
+    assert cause in error.message
 
 
 def test_a_record_that_lacks_its_phrase_is_not_a_pair():

@@ -135,11 +135,12 @@ def test_an_unknown_header_is_not_taken_for_data_in_silence():
         ("a.csv", "phrase,value\ngo,1\n,2\n", ("a.csv", 3, 2), "no phrase"),
         ("a.csv", b"PK\x03\x04", ("a.csv", 1, 1), "a ZIP archive"),
         ("a.yaml", "- go\n- [a, b]\n", ("a.yaml", 2, 3), "expected a phrase"),
-        ("a.yaml", "- go\n  - a: b: c\n", ("a.yaml", 2, 6), "not valid YAML"),
+        ("a.yaml", "- go\n- a: b: c\n", ("a.yaml", 2, 7), "not valid YAML"),
+        ("a.yaml", "- go\n  - a: b: c\n", ("a.yaml", 1, 3), "indented further"),
         ("a.yaml", "&a [*a]", ("a.yaml", 1, 5), "no anchor"),
         ("a.yaml", "[" * 5000, ("a.yaml", 1, 66), "nests"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_bad_list_is_located(name, content, at, cause):
     (error,) = errors(grammar, f'x = <list "{name}">', {name: content})

@@ -9,11 +9,19 @@ from typing import NamedTuple
 from compilers.diagnostics import LocatedError, Location, Report
 from compilers.grammar.rules import SlotValue
 from compilers.language import literals
-from compilers.language.formats.yaml_shapes import elements, fields, record, text_of
+from compilers.language.formats.yaml_shapes import (
+    elements,
+    fields,
+    record,
+    text_of,
+    warn_of_misspelt,
+)
 from compilers.language.yaml_files import YamlMap, YamlNode, YamlScalar
 
 KEYS = frozenset({"intents", "lists", "expansion_rules", "skip_words"})
 
+_BLOCK_KEYS = ("slots", "requires_context", "excludes_context", "lists", "expansion_rules")
+_VALUE_KEYS = ("in", "context", "metadata")  # besides `out`
 _FRACTIONS = {"halves": 2, "tenths": 10}
 
 
@@ -94,6 +102,7 @@ def read_hassil(root: YamlNode, report: Report) -> HassilFile:
         fix = "pip install 'lattice-recognizer[home]'"
         raise LocatedError(root.at, "these are hassil sentences, which need that package", fix)
     top, found = record(root, "hassil sentences"), HassilFile(root.at)
+    warn_of_misspelt(root, KEYS, report)
     for name, (node, at) in fields(top.get("intents"), "the intents").items():
         with report.catching():
             data = record(node, "an intent", required=("data",))["data"]
@@ -128,6 +137,7 @@ def _blocks(data: YamlNode, report: Report) -> Iterator[Block]:
     for node in elements(data):
         with report.catching():
             block = record(node, "an item of 'data'", required=("sentences",))
+            warn_of_misspelt(node, _BLOCK_KEYS, report)
             slots = record(block.get("slots"), "slots")
             yield Block(
                 tuple(text_of(each, "a sentence") for each in elements(block["sentences"])),
@@ -174,6 +184,8 @@ def _list_value(node: YamlNode) -> ListValue:
         return ListValue(text) if is_template(text.text) else ListValue(text, text.text, {}, False)
     written = record(node, "a value of a list", required=("in",))
     text, out = text_of(written["in"], "a template"), written.get("out")
+    if out is None and (other := next((key for key in written if key not in _VALUE_KEYS), None)):
+        raise LocatedError(node.at, f"this value has '{other}', but no 'out'", "write 'out'")
     context = {it.key: it.values[0] for it in _tests(written.get("context")) if it.values}
     return ListValue(text, None if out is None else _value(out), context, is_template(text.text))
 

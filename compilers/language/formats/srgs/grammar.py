@@ -11,6 +11,7 @@ from compilers.diagnostics import LocatedError, Location, Report
 from compilers.expressions import Name
 from compilers.grammar.rules import Choice, GrammarRule, Pattern, Repeat, Sequence, Tag, Wildcard
 from compilers.language import literals
+from compilers.language.formats.languages import warn_unless_english
 
 SPECIAL_RULES = ("NULL", "VOID", "GARBAGE")
 
@@ -42,9 +43,8 @@ class SrgsFile:
             self.tag_format = value
         elif key == "mode" and value.casefold() != "voice":
             self.report.error(at, f"this grammar's mode is '{value}', and only speech is heard")
-        elif key == "language" and not re.match(r"en\b|en_", value, re.IGNORECASE):
-            message = f"this grammar's language is '{value}', but only English is shipped"
-            self.report.warning(at, message, "use it from a spec that pronounces its words")
+        elif key == "language":
+            warn_unless_english(value, at, self.report)
         elif key in _SKIPPED:
             self.report.warning(at, f"{_SKIPPED[key][0]} is skipped", _SKIPPED[key][1])
 
@@ -73,15 +73,14 @@ def rule(name: str, pattern: Pattern, public: bool, at: Location) -> GrammarRule
 
 def special_rule(name: str, at: Location) -> Pattern:
     """NULL matches without a word, VOID never matches, and GARBAGE matches any speech."""
-    if name not in SPECIAL_RULES:
-        raise LocatedError(at, f"there is no special rule '{name}'", "write NULL, VOID or GARBAGE")
-    return (
-        Sequence((), at)
-        if name == "NULL"
-        else Choice((), None, at)
-        if name == "VOID"
-        else Wildcard(at)
-    )
+    match name:
+        case "NULL":
+            return Sequence((), at)
+        case "VOID":
+            return Choice((), None, at)
+        case "GARBAGE":
+            return Wildcard(at)
+    raise LocatedError(at, f"there is no special rule '{name}'", "write NULL, VOID or GARBAGE")
 
 
 def tag(text: str, at: Location) -> Pattern:

@@ -26,6 +26,7 @@ _ASSIGNMENT = re.compile(
     r")\s*+(?:;\s*+|\Z)"
 )
 _CHANGE = re.compile(rf"(?<![\w.$]){_TARGET}\s*+[-+*/]?=(?!=)")
+_STRING_OR_COMMENT = re.compile(rf"(?P<string>{_STRING})|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _LITERAL = re.compile(rf"(?P<string>{_STRING});?|[^=;(){{}}\[\]$+]+")
 
 
@@ -53,6 +54,7 @@ def literal(tag: str, tag_format: str) -> SlotValue | None:
 
 def assignments(tag: str, tag_format: str) -> list[Assignment] | None:
     """A tag's assignments in order, or None if it holds anything else."""
+    tag = _STRING_OR_COMMENT.sub(lambda match: match["string"] or " ", tag).strip()
     found, position = [], 0
     while position < len(tag):
         if (match := _ASSIGNMENT.match(tag, position)) is None:

@@ -101,8 +101,10 @@ class _Assigner:
     def _skipped(self, items: list[Pattern], tag: Tag, why: str = "") -> list[Pattern]:
         text = " ".join(tag.text.split())
         shown = text[:_MOST_SHOWN] + "..." * (len(text) > _MOST_SHOWN)
+        self.unknown |= (targets := scripts.targets(tag.text))
+        if OUT in targets and any(map(references, items)):
+            why += ", so any value of a rule before it is passed on as it is"
         self._report.warning(tag.at, f"the tag '{shown}' is skipped{why}", _FIX)
-        self.unknown |= scripts.targets(tag.text)
         return [*items, tag]
 
 

@@ -142,3 +142,23 @@ def test_rules_that_double_one_another_are_bounded():
     rest = f"lists: {{a: {{values: [x]}}}}\nexpansion_rules:\n{rules}  r40: '{{a}}'"
     (error,) = errors(sentences, "<r0>", rest=rest)
     assert "too much here" in error.message
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        ("        slot: {a: 1}", "'slot' is no known key"),
+        ("skip_word: [please]", "'skip_word' is no known key"),
+        ("language: de", "only English is shipped"),
+    ],
+)
+def test_what_would_be_lost_in_silence_gets_a_warning(lines, warning):
+    text = f"intents:\n  Go:\n    data:\n      - sentences: [go]\n{lines}"
+    (found,) = compiled(text, name="a.yaml").warnings
+    assert (found.at.line, warning in found.message) == (5, True)
+
+
+def test_a_misspelt_output_is_an_error():
+    text = "intents: {Go: {data: [sentences: ['{a}']]}}\nlists: {a: {values: [{in: b, output: 1}]}}"
+    (error,) = errors(compiled, text, name="a.yaml")
+    assert error.message == "this value has 'output', but no 'out'"

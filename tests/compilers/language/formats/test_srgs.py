@@ -168,3 +168,14 @@ def test_a_declared_encoding_is_followed():
     text = '<?xml version="1.0" encoding="ISO-8859-1"?><grammar root="a"><rule id="a">café</rule>'
     program = compiled(f"{text}</grammar>".encode("latin-1"), name="a.grxml")
     assert (program.words[-1], program.warnings) == ("café", ())
+
+
+def test_a_comment_in_a_tag_is_no_script():
+    program = compiled('#ABNF 1.0;\nroot $a;\n$a = go {out.to = "a//b"; // far};', name="a.abnf")
+    assert (meaning(program, "go").slots, program.warnings) == ({"to": "a//b"}, ())
+
+
+def test_the_warning_of_a_skipped_script_says_what_is_passed_on():
+    text = "#ABNF 1.0;\nroot $a;\n$a = $n hundred {out = rules.n * 100};\n$n = two {2};"
+    (warning,) = compiled(text, name="a.abnf").warnings
+    assert "any value of a rule before it is passed on" in warning.message
