@@ -5,7 +5,6 @@ spoken by espeak-ng. A transcript is right if Home Assistant's matcher reads it 
 command. Run it from the project's root: python -m benchmarks.home_assistant
 """
 
-import argparse
 import itertools
 import os
 import random
@@ -18,13 +17,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import recognizer
+from benchmarks.tasks import arguments
 from recognizer.api import pipeline_of
 from recognizer.cli.terminal import print_table
 from recognizer.live.wyoming.transcript import transcription, written
 from tests.compilers.language.formats.samples import sampled
 from tests.recognizer.live.stand_in import TOKEN, StandIn
 
-SPEECH = Path(__file__).parents[2] / "shared" / "speech" / "dev"
 AREAS = [
     *("Kitchen", "Living Room", "Dining Room", "Bedroom", "Guest Room", "Nursery", "Bathroom"),
     *("Office", "Garage", "Basement", "Attic", "Hallway", "Porch", "Garden", "Laundry", "Pantry"),
@@ -110,15 +109,14 @@ def outcomes(home: StandIn, saved: Path, count: int, speech: Path) -> Iterator[l
     nothing = itertools.repeat(False)
     yield row("Commands for a thing that it lacks", spoken(absent, saved.parent), nothing)
     for name in ("read-speech", "commands"):
-        files = sorted((speech / name).iterdir())
+        files = sorted((speech / "dev" / name).iterdir())
         yield row(f"dev/{name}", choose.sample(files, min(len(files), 2 * count)), nothing)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = arguments(__doc__)
     parser.add_argument("--entities", type=int, default=500)
     parser.add_argument("--commands", type=int, default=60, help="of each kind; 0 for none")
-    parser.add_argument("--speech", type=Path, default=SPEECH)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, home_of(options.entities).running() as home:
         saved = Path(folder) / "home.spec"

@@ -18,7 +18,6 @@ EVENTS = (
 )
 
 _ASSISTANT = "conversation"
-_LONGEST_NAME = 255
 
 
 class Entity(Struct, frozen=True, order=True):
@@ -76,8 +75,7 @@ def _entities(api: Api) -> tuple[Entity, ...]:
         own = attributes.get("friendly_name") or object_id.replace("_", " ")
         aliases = (registry.get(entity_id) or {}).get("aliases") or ()
         device_class = "".join(_texts([attributes.get("device_class")]))
-        names = (it for it in _texts([str(own), *aliases]) if len(it) <= _LONGEST_NAME)
-        entities |= {Entity(name, domain, device_class) for name in names}
+        entities |= {Entity(name, domain, device_class) for name in _texts([str(own), *aliases])}
     return tuple(sorted(entities))
 
 

@@ -11,6 +11,7 @@ from home_assistant_intents import get_speech_to_phrase_intents
 from compilers.diagnostics import Location, Report, SpecError
 from compilers.language import files
 from compilers.language.formats.hassil.document import KEYS, HassilFile, read_hassil
+from compilers.language.formats.languages import is_english
 from compilers.language.sources import Sources
 from compilers.language.yaml_files import (
     SUFFIXES,
@@ -61,11 +62,6 @@ def custom_sentences(folder: Path, read: files.Read, report: Report) -> Iterator
                 found = read_hassil(root, report)
                 if is_english(found.language or LANGUAGE):
                     yield found
-
-
-def is_english(language: str) -> bool:
-    """Whether a language tag, such as `en-GB`, is one of English."""
-    return language.casefold().replace("_", "-").partition("-")[0] == LANGUAGE
 
 
 def _node(data: Any, at: Location) -> YamlNode:

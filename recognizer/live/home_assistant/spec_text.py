@@ -36,11 +36,12 @@ _HEAD = f"""{FIRST_LINE}
 use english/home-assistant
 """
 _IN_THE_HOME = Location("<Home Assistant>", 1)
+_LONGEST_NAME = 255
 _TRIGGERS = "<sentence triggers>"  # as a file, with one on each line
 
 
-def home_spec(home: Home, custom: Sequence[HassilFile], report: Report) -> str:
-    """The spec of a home. Whatever cannot be heard is left out, and `report` says why."""
+def home_sentences(home: Home, custom: Sequence[HassilFile], report: Report) -> list[HassilFile]:
+    """The home's triggers, and then all its other sentences, with its names in their lists."""
     sentences = merged([packaged_sentences(), *custom])
     sentences.lists |= {
         "name": _names((it.name, _context(it.domain, it.device_class)) for it in home.entities),
@@ -51,13 +52,17 @@ def home_spec(home: Home, custom: Sequence[HassilFile], report: Report) -> str:
     report.sources[_TRIGGERS] = "\n".join(home.triggers)
     lines = enumerate(home.triggers, start=1)
     said = Block(tuple(YamlScalar(text, True, Location(_TRIGGERS, n)) for n, text in lines))
-    triggers = HassilFile(_IN_THE_HOME, {TRIGGER_INTENT: Intent((said,), _IN_THE_HOME)})
+    return [HassilFile(_IN_THE_HOME, {TRIGGER_INTENT: Intent((said,), _IN_THE_HOME)}), sentences]
+
+
+def home_spec(sentences: Sequence[HassilFile], report: Report) -> str:
+    """The spec of these sentences. Whatever cannot be heard is left out, and `report` says why."""
     rules = [
         rule_text(each.value)
-        for file in (triggers, sentences)
+        for file in sentences
         for each in _HomeRules(file, report).declarations()
     ]
-    return _HEAD + "\ngrammar {\n" + "\n\n".join(rules) + "\n}\n"
+    return _HEAD + "\ngrammar {\n" + "\n\n".join(rules) + "\n}\n" if rules else _HEAD
 
 
 def _context(domain: str, device_class: str) -> dict[str, str]:
@@ -94,6 +99,10 @@ class _HomeRules(SentenceRules):
         text, at = entry.spoken.text, entry.spoken.at
         if entry.is_template:
             return super().entry(entry, before, after)
+        if at == _IN_THE_HOME and len(text) > _LONGEST_NAME:
+            message = f"the name {text[:40]!r}... has over {_LONGEST_NAME} characters"
+            self.report.error(at, message, "give it an alias")
+            return Choice((), None, at)
         words = " ".join(it if _can_say(it) else letters(it) for it in text.split()).split()
         if not (words and all(map(_can_say, words))):
             self.report.error(at, f"the name {text!r} cannot be said", "give it an alias")

@@ -11,16 +11,17 @@ from compilers.archive import write_atomically
 from compilers.compile import compile_spec
 from compilers.diagnostics import SpecError
 from compilers.language import files
+from compilers.language.formats.languages import is_english
 from compilers.language.writer import value_text
 from compilers.program import Program
+from recognizer.live.home_assistant.faulty_sentences import without_faulty
 from recognizer.live.home_assistant.follower import Follower
 from recognizer.live.home_assistant.sentences import (
     LenientReport,
     custom_sentences,
-    is_english,
     sentence_files,
 )
-from recognizer.live.home_assistant.spec_text import FIRST_LINE, home_spec
+from recognizer.live.home_assistant.spec_text import FIRST_LINE, home_sentences, home_spec
 from recognizer.live.reloading import Watched
 from recognizer.stages.registry import KINDS
 
@@ -81,23 +82,30 @@ class WatchedHome(Watched):
     def _program(self) -> Program:
         self._home, self._files, report = self._follower.home, self._listing(), LenientReport()
         custom = [*custom_sentences(self._sentences, self._read, report)] if self._sentences else []
-        text = home_spec(self._home, custom, report).encode()
-        program = self._compile(text)
+        sentences = home_sentences(self._home, custom, report)
+        try:
+            program = self._compile(text := home_spec(sentences, report), self._spec)
+        except SpecError:
+            if (kept := without_faulty(sentences, self._compile, report)) is None:
+                raise
+            program = self._compile(text := home_spec(kept, report), self._spec)
         if self._save:
-            _save(text, self._save)
+            _save(text.encode(), self._save)
         return replace(program, warnings=(*report.warnings, *program.warnings))
 
-    def _compile(self, text: bytes) -> Program:
-        """The home's spec stands where it is saved, so that the user's own may `use` it too."""
+    def _compile(self, text: str, own: Path | None = None) -> Program:
+        """The home's spec stands where it is saved, so that the user's `own` may `use` it too."""
         root, generated = Path("<serve>"), self._save or Path("<the home's spec>")
-        used = [_from_here(path) for path in (generated, self._spec) if path]
+        used = [_from_here(path) for path in (generated, own) if path]
         in_memory = {
-            files.path_of(root.name, root): "".join(
-                f"use {value_text(it)}\n" for it in used
-            ).encode(),
+            files.path_of(root.name, root): "".join(f"use {value_text(it)}\n" for it in used),
             files.path_of(used[0], root): text,
         }
-        return compile_spec(root, KINDS, read=lambda path: in_memory.get(path) or self._read(path))
+
+        def read(path: Path) -> bytes:
+            return in_memory[path].encode() if path in in_memory else self._read(path)
+
+        return compile_spec(root, KINDS, read=read)
 
 
 def _from_here(path: Path) -> str:

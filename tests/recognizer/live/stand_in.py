@@ -94,12 +94,13 @@ class StandIn:
                 return
             connection.send(json.dumps({"type": "auth_ok"}))
             for request in map(json.loads, connection):
-                reply = {"success": True, "result": self._result(request, connection)}
+                reply = {"success": True, "result": self.result(request, connection)}
                 if not self.is_admin and "expose" in request["type"]:
                     reply = {"success": False, "error": {"code": "unauthorized"}}
                 connection.send(json.dumps({"id": request["id"], "type": "result", **reply}))
 
-    def _result(self, request, connection):
+    def result(self, request, connection=None):
+        """What it answers to a command."""
         entities = dict(self.entities)
         match request["type"]:
             case "subscribe_events":

@@ -1,25 +1,33 @@
 """The server of a home, against a stand-in that each test starts on a free loopback port."""
 
 import asyncio
+import copy
 import logging
+import random
 import re
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
+import msgspec
 import pytest
 import yaml
 
 import recognizer
 from compilers.diagnostics import SpecError
 from compilers.grammar.text import match_text
-from recognizer.live.home_assistant.errors import AccessError
+from recognizer.live.home_assistant.errors import AccessError, HomeAssistantError
 from recognizer.live.home_assistant.follower import Follower, Timing
+from recognizer.live.home_assistant.home import Home, read_home
+from recognizer.live.home_assistant.sentences import LenientReport
+from recognizer.live.home_assistant.spec_text import home_sentences, home_spec
 from recognizer.live.home_assistant.watched import WatchedHome
 from recognizer.live.home_assistant.websocket import websocket_url
 from recognizer.live.wyoming.transcript import written
 from tests.compilers.language.formats.samples import meant, sampled
-from tests.compilers.language.support import meaning
+from tests.compilers.language.support import loaded, meaning
+from tests.compilers.language.test_fuzz import RUNS
 from tests.recognizer.live.stand_in import TOKEN, StandIn
 from tests.recognizer.live.test_server import transcribe
 
@@ -134,6 +142,50 @@ def test_what_is_left_out_is_named_and_stops_nothing_else(built):
     assert meant(program, "feed the puppy two scoops") == ("Feed", {"pet": "dog", "scoops": 2})
     assert meant(program, "lock the desk lamp") is None
     assert meant(program, "turn on the boiler") is None
+
+
+def test_a_sentence_that_only_the_compiler_refuses_is_left_out(tmp_path):
+    (tmp_path / "a.yaml").write_text(
+        'intents:\n  Count:\n    data:\n      - sentences:\n        - "count to {1..9:n}"\n'
+        '        - "count past {1..99999999999999:n}"\n'
+    )
+    program = WatchedHome(SimpleNamespace(home=Home()), sentences=tmp_path).pipeline.program
+    assert meant(program, "count to nine") == ("Count", {"n": 9})
+    (warning,) = [it for it in program.warnings if it.message.endswith("left out")]
+    assert (warning.at.file, warning.at.line) == ((tmp_path / "a.yaml").as_posix(), 6)
+    assert "the numerals cannot say" in warning.message
+
+
+def test_mutated_replies_give_a_spec_or_an_error():
+    home, refused = stand_in(), 0
+    odd = [None, True, 1.5, "", "{", "(a;b", "\ud800\x1b", "x " * 200, [], [[]], {}, {"name": 3}]
+
+    def mutated(value, chance):
+        if not (isinstance(value, list | dict) and value) or chance.random() < 0.1:
+            return chance.choice(odd)
+        value = copy.copy(value)
+        key = chance.choice(list(value) if isinstance(value, dict) else range(len(value)))
+        value[key] = mutated(value[key], chance)
+        return value
+
+    def api(chance):
+        def ask(command, otherwise=None, **fields):
+            result = home.result({"type": command, **fields})
+            return mutated(result, chance) if chance.random() < 0.3 else result
+
+        return SimpleNamespace(ask=ask)
+
+    for seed in range(RUNS):
+        try:
+            found = read_home(api(random.Random(seed)))
+        except HomeAssistantError:
+            refused += 1
+            continue
+        assert msgspec.json.decode(msgspec.json.encode(found), type=Home) == found
+        if seed % 10 == 0:  # writing a spec is slow
+            report = LenientReport()
+            loaded(home_spec(home_sentences(found, [], report), report))
+    assert 0 < refused < RUNS
 
 
 def test_the_saved_spec_is_what_is_served_and_can_be_extended(built, tmp_path):
