@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -31,6 +31,16 @@ _OTHERS = "#b9c0cb"
 _FONT_SIZES = (9.0, 8.0, 7.0, 6.0)  # points, tried in turn until a label fits its box
 _SMALLEST, _ROW_POINTS = 4.5, 15.0  # for a label on its side: its size, and the room it has
 _DEEPEST = 70.0  # dB shown of a curve, since digital silence would flatten all the rest
+_TALLEST_PAUSE = 1.5  # times the tallest phone, since a long pause would flatten all the rest
+
+
+class Bar(NamedTuple):
+    """The costs of one phone or pause, by the name of each piece of evidence."""
+
+    start: float
+    end: float
+    costs: Mapping[str, float]
+    is_pause: bool
 
 
 def spectrogram(axes: "Axes", layout: Layout) -> None:
@@ -151,13 +161,18 @@ def _width(text: str) -> float:
     return text_to_path.get_text_width_height_descent(text, FontProperties(size=1), False)[0]
 
 
-def evidence(axes: "Axes", bars: Sequence[tuple[float, float, Mapping[str, float]]]) -> None:
-    """Draw a bar for each phone, stacked by the evidence that counts most."""
+def evidence(axes: "Axes", bars: Sequence[Bar]) -> None:
+    """Draw a bar for each phone, stacked by the evidence that counts most.
+
+    A pause that costs far more than any phone is drawn short and pale, with its cost written on it.
+    """
     start, end = axes.get_xlim()
-    bars = [bar for bar in bars if bar[1] > start and bar[0] < end] or bars
+    bars = [bar for bar in bars if bar.end > start and bar.start < end] or bars
     starts, ends = np.array([bar[:2] for bar in bars]).T
-    names = list(dict.fromkeys(name for bar in bars for name in bar[2]))
-    costs = np.array([[bar[2].get(name, 0.0) for bar in bars] for name in names])
+    names = list(dict.fromkeys(name for bar in bars for name in bar.costs))
+    costs = np.array([[bar.costs.get(name, 0.0) for bar in bars] for name in names])
+    totals, scale = costs.sum(axis=0), _scales(costs, np.array([bar.is_pause for bar in bars]))
+    costs = costs * scale
     order = np.argsort(-np.abs(costs).sum(axis=1), kind="stable")
     main, rest = np.split(order, [len(_EVIDENCE_COLOURS)])
     layers = [(names[each], costs[each], _EVIDENCE_COLOURS[n]) for n, each in enumerate(main)]
@@ -169,12 +184,29 @@ def evidence(axes: "Axes", bars: Sequence[tuple[float, float, Mapping[str, float
         base = np.where(cost > 0, above, below)
         axes.bar(starts, cost, widths, base, align="edge", color=colour, ec="white", lw=0.5)
         above, below = above + np.maximum(cost, 0), below + np.minimum(cost, 0)
+    for index in np.flatnonzero(scale < 1):
+        left, right = max(starts[index], start), min(ends[index], end)
+        axes.fill_between(
+            [left, right], below[index], above[index], color="white", alpha=0.7, lw=0, zorder=2
+        )
+        middle = (left + right) / 2, (below[index] + above[index]) / 2
+        axes.text(*middle, f"pause\n{totals[index]:+.0f}", size=7, ha="center", va="center")
     axes.axhline(0, color=MUTED, linewidth=0.5)
     low, high = min(below.min(), 0), max(above.max(), 1)
     axes.set(xlim=(start, end), ylim=(low - 0.05 * (high - low), high + 0.3 * (high - low)))
-    marks = [each for each in (low, high) if abs(each) > 0.15 * (high - low)]
+    to_scale = below[scale == 1].min(), max(above[scale == 1].max(), 1)
+    marks = [each for each in to_scale if abs(each) > 0.15 * (high - low)]
     axes.set_yticks([0, *marks], ["0", *(f"{each:+.1f}" for each in marks)])
     _key(axes, {name: colour for name, _, colour in layers}, height=1)
+
+
+def _scales(costs: np.ndarray, is_pause: np.ndarray) -> np.ndarray:
+    """The factor that each bar is drawn at, which is 1 for all but the tallest pauses."""
+    heights = np.abs(costs).sum(axis=0)
+    if is_pause.all():
+        return np.ones(len(heights))
+    most = _TALLEST_PAUSE * max(heights[~is_pause].max(), 1)
+    return most / np.maximum(heights, most)
 
 
 def _key(axes: "Axes", colours: Mapping[str, str], height: float) -> None:

@@ -1,7 +1,7 @@
 """Drawing a layout: panels one above another, on one axis of time."""
 
 import textwrap
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -112,7 +112,7 @@ def _panels(layout: Layout) -> Iterator[_Panel]:
 
 def _verdict_panels(layout: Layout) -> Iterator[_Panel]:
     verdict, label = layout.verdict, layout.phone_label
-    bars: list[tuple[float, float, Mapping[str, float]]] = []
+    bars: list[panels.Bar] = []
     if layout.result and not layout.segments_are_phones:
         row = [
             Box(e.start, e.end, label(e.phone), "result")
@@ -129,9 +129,11 @@ def _verdict_panels(layout: Layout) -> Iterator[_Panel]:
         yield _Panel("expected phones", _ROW, partial(panels.boxes, rows=[row], classes={}))
     if verdict and verdict.contest:
         title = "what it loses\nat each phone"
-        bars = [(each.start, each.end, each.evidence) for each in verdict.contest.phones]
+        bars = [panels.Bar(e.start, e.end, e.evidence, not e.word) for e in verdict.contest.phones]
     elif layout.result:
         title = "cost of the\nresult's phones"
-        bars = [(each.start, each.end, each.evidence) for _, each in layout.result.phones]
+        bars = [
+            panels.Bar(e.start, e.end, e.evidence, not word) for word, e in layout.result.phones
+        ]
     if bars:
         yield _Panel(title, 1.0, partial(panels.evidence, bars=bars))
