@@ -17,6 +17,7 @@ from recognizer.cli.terminal import (
     complain,
     opened,
     print_json,
+    printable,
     progress_bar,
 )
 
@@ -95,10 +96,10 @@ def _print_report(alignment: "Alignment", files: list[Path], folder: Path) -> No
             who = ", ".join(filter(None, [each.recording.name, turn.speaker]))
             for mismatch in turn.mismatches:
                 until = f"-{mismatch.end:.2f}" if mismatch.end > mismatch.start else ""
-                print(f"{who}: {mismatch.start:.2f}{until} s: {mismatch.reason}")
+                print(printable(f"{who}: {mismatch.start:.2f}{until} s: {mismatch.reason}"))
     fitted = sum(each.fits for each in alignment.recordings)
     print(f"transcripts that fit: {fitted} of {len(alignment.recordings)}")
     if files:
         *textgrids, words, phones = files
         grids = textgrids[0] if len(textgrids) == 1 else f"{len(textgrids)} TextGrids in {folder}"
-        print(f"wrote {grids}, {words} and {phones}")
+        print(printable(f"wrote {grids}, {words} and {phones}"))

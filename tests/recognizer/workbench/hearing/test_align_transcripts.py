@@ -1,10 +1,13 @@
 """Transcripts as people write them: with times, speakers, tags and passages that are not said."""
 
+import random
+
 import numpy as np
 import pytest
 
 import recognizer
 from corpora.tiers import Interval, format_textgrid, read_textgrid
+from tests.corpora.test_fuzz import RUNS, mutated
 
 SAID = "_LH_M_HL_"  # up hum down
 TONES = {"up": "LH_", "down": "HL_", "hum": "M_", "rise": "LMH_"}
@@ -100,3 +103,25 @@ def test_a_dead_end_keeps_the_words_before_it(spec, play):
     [found] = result["mismatches"]
     assert found["kind"] == "no_fit"
     assert found["position"] - 1 == len(result["words"]) > 20
+
+
+def test_escape_codes_in_a_name_do_not_reach_the_terminal(cli, spec, play):
+    audio = with_tiers(play(SAID, "a.wav"), **{"A\x1b[2J": [(0, 1.5, "rise")], "B": [(2, 3, "up")]})
+    _, out, _ = cli("align", spec(""), audio)
+    assert "A\\x1b[2J" in out
+    assert "\x1b" not in out
+
+
+def test_mutated_transcripts_are_aligned_or_refused(spec, play, tmp_path):
+    text = "SPEAKER 1: up <unk> [noise] Dr. Lee: hum, $5 million \u266a 2/3 >> down."
+    audio = play(SAID, "a.wav").read_bytes()
+    (corpus := tmp_path / "corpus").mkdir()
+    for seed in range(RUNS // 4):
+        chance = random.Random(seed)
+        words = mutated(chance.choice([text, "ANN: up <unk> hum [noise] down."]), chance)
+        (corpus / f"{seed}.wav").write_bytes(audio)
+        (corpus / f"{seed}.txt").write_text(words, encoding="utf-8")
+    alignment = recognizer.align(spec(""), corpus)
+    assert 0 < alignment.to_dict()["errors"] < RUNS // 4
+    for path in alignment.save(tmp_path / "aligned")[:-2]:
+        assert "words" in read_textgrid(path)
