@@ -28,6 +28,7 @@ constraint duration unit 1 s..    penalty 1
 stage constraints = constrain()
 pipeline events, units, words, constraints, decision
 """
+_WRONG_RULE = "rule wrong = unit -> SIL / # _"  # for `suggest` to remove
 _NAMED_BY_USERS = {"slots", "by_speaker", "by_snr", "features", "classes", "evidence"}
 
 
@@ -143,6 +144,7 @@ def output_fields():
         }.items():
             for line in printed(*label.split(), *arguments, "--format", "jsonl").splitlines():
                 yield from fields_of(json.loads(line), f"output of {label}: ")
+        misheard = edited(Path("misheard.spec"), _WRONG_RULE)
         for command, arguments in {
             "evaluate": [TONES, corpus, "--noise", audio, "--snr", 60],
             "check": [TONES, "--samples", 1, "--word", "up"],
@@ -150,6 +152,7 @@ def output_fields():
             "explain": [TONES, audio, "--expected", "down", "--no-picture"],
             "align": [TONES, corpus, "-o", "aligned"],
             "measure": [TONES, corpus, "U1", "U2", "-f", "length", "--no-picture"],
+            "suggest": [misheard, corpus, "-o", "suggested.spec"],
         }.items():
             report = json.loads(printed(command, *arguments, "--format", "json"))
             yield from fields_of(report, f"output of {command}: ")
