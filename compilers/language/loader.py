@@ -28,6 +28,7 @@ from compilers.language.formats.hassil.rules import SentenceRules
 from compilers.language.lexicon_files import read_lexicon
 from compilers.language.migrations import migrated
 from compilers.language.number_tables import read_number_table
+from compilers.language.own_names import with_own_names
 from compilers.language.sources import Sources
 from compilers.language.spec_reader import read_spec
 from compilers.phonology.dictionary import parse_dictionary
@@ -47,7 +48,7 @@ def load_spec(path: Path, report: Report, read: files.Read = files.read_file) ->
     """Problems go to `report`, which `build_program` raises along with its own."""
     sources = Sources(path, read, report)
     importer = _Importer(sources)
-    statements = migrated(importer.root(), sources, importer.unless_in_use)
+    statements = migrated(with_own_names(importer.root()), sources, importer.unless_in_use)
     statements = list(_with_learned_words(statements, sources))
     declarations = _override(_with_dictionaries(statements, sources), sources)
     loaded = tuple(_with_table(each, sources) for each in declarations)

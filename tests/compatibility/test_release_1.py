@@ -90,6 +90,39 @@ def test_a_spec_that_changes_parts_of_english_still_works_with_no_warning(tmp_pa
     assert (mine.recognize(SAMPLE).slots, list(mine.warnings)) == (LOUNGE, [])
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "feature verifier_length = duration",
+        "feature foreground_level = mean(total_energy); parameter verifier_peak = total_energy",
+        "parameter verifier_energy = zero_crossings; feature hiss = mean(verifier_energy)",
+        "parameter foreground_level = zero_crossings; feature hiss = mean(foreground_level)",
+        "parameter boundary_spectrum = total_energy; feature loud = mean(boundary_spectrum)",
+    ],
+)
+def test_a_name_that_english_has_since_used_stays_the_specs_own(tmp_path, lines):
+    (tmp_path / "mine.spec").write_text(f"use smart-home\n{lines}")
+    mine, plain = map(recognizer.compile, (tmp_path / "mine.spec", "smart-home"))
+    assert mine.recognize(SAMPLE).to_dict() == plain.recognize(SAMPLE).to_dict()
+    name = lines.split()[1]
+    [own] = [it for it in open_program(tmp_path / "mine.spec").definitions if it.name == name]
+    assert own.at.file == "mine.spec"
+
+
+def test_a_judge_may_have_the_name_of_the_verifiers_table(tmp_path):
+    table = (LIBRARY / "english/release-1/near-misses.table").as_posix()
+    (tmp_path / "mine.spec").write_text(
+        f'use smart-home\ntable word_verifier = "{table}"\nset second_pass.model = word_verifier'
+    )
+    assert recognizer.compile(tmp_path / "mine.spec").recognize(SAMPLE).slots == LOUNGE
+
+
+def test_a_parameter_that_only_english_uses_replaces_its_own(tmp_path):
+    (tmp_path / "mine.spec").write_text("use digits\nparameter foreground_level = total_energy")
+    definitions = open_program(tmp_path / "mine.spec").definitions
+    assert [it.at.file for it in definitions if "foreground" in it.name] == ["mine.spec"]
+
+
 def test_its_recipe_is_still_read():
     recipe = read_recipe(FOLDER / "recipe.yaml")
     assert (recipe.bootstrap.units, recipe.start, recipe.network.lookahead) == (560, None, 40)
