@@ -125,9 +125,12 @@ def _draw_curve(axes: "Axes", rows: Sequence[dict[str, float | None]]) -> None:
         axes.plot(accepted, refused, marker=".", clip_on=False, label=label)
     # A threshold refuses as much on every curve, so one curve's labels serve them all.
     furthest = np.max(list(curves.values()), axis=0)
+    labels: dict[tuple[float, float], list[str]] = {}  # in a small corpus, thresholds share points
     for index in (0, *range(2, len(rows), 4)):
-        place = furthest[index], refused[index]
-        axes.annotate(f"{threshold[index]:g}", place, xytext=(4, 4), textcoords="offset points")
+        labels.setdefault((furthest[index], refused[index]), []).append(f"{threshold[index]:g}")
+    for place, names in labels.items():
+        span = "-".join(dict.fromkeys([names[0], names[-1]]))
+        axes.annotate(span, place, xytext=(4, 4), textcoords="offset points")
     axes.set(xlabel="false accepts, %", ylabel="refused, %", xlim=(0, None), ylim=(0, None))
     axes.set_title("At each threshold", loc="left")
     axes.legend(frameon=False)

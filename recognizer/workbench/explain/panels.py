@@ -197,7 +197,8 @@ def evidence(axes: "Axes", bars: Sequence[Bar]) -> None:
     to_scale = below[scale == 1].min(), max(above[scale == 1].max(), 1)
     marks = [each for each in to_scale if abs(each) > 0.15 * (high - low)]
     axes.set_yticks([0, *marks], ["0", *(f"{each:+.1f}" for each in marks)])
-    _key(axes, {name: colour for name, _, colour in layers}, height=1)
+    drawn = [layer for layer in layers if np.abs(layer[1]).max() > 1e-3] or layers
+    _key(axes, {name: colour for name, _, colour in drawn}, height=1)
 
 
 def _scales(costs: np.ndarray, is_pause: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 import json
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -124,3 +125,12 @@ def test_wake_phrases_are_shown_and_their_guesses_are_told_apart(tmp_path):
     assert [each["text"] for each in fields["wake"]] == ["hey Zorblat", "hello"]
     assert fields["wake"][0]["words"][1]["origin"] == "guessed"
     assert [each["kind"] for each in fields["warnings"]] == ["guessed_pronunciation"]
+
+
+def test_words_of_a_shipped_spec_that_sound_alike_are_shown_at_the_authors_line(tmp_path):
+    text = "use english/values\ngrammar { intent pin = pin <digit_string>:code }"
+    places = {
+        (Path(each["at"]["file"]).name, each["at"]["line"])
+        for each in found(tmp_path, text, "confusable")
+    }
+    assert places == {("main.spec", 3)}
