@@ -17,6 +17,8 @@ NONE = -1
 PAUSE, WILDCARD = 0, 1
 RESERVED_WORDS = ("< pause >", "< wildcard >")
 
+_MANY_NODES = 200  # from this many on, their arcs are followed faster all at once
+
 
 class WordGraph(Struct, frozen=True):
     """The sentences of a grammar with their meanings. An arc holds a word, a mark or neither."""
@@ -78,18 +80,32 @@ def spans(starts: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return owner, np.arange(len(owner)) + (starts - (np.cumsum(counts) - counts))[owner]
 
 
+def distinct(indices: np.ndarray) -> np.ndarray:
+    """`np.unique`, which is slower, and imports numpy's masked arrays."""
+    indices = np.sort(indices)
+    return indices[np.diff(indices, prepend=-1) != 0]
+
+
 def reachable(source: np.ndarray, target: np.ndarray, seeds: ArrayLike, nodes: int) -> np.ndarray:
     """For each node, whether it is a seed or the arcs lead to it from one."""
     order = np.argsort(source, kind="stable")
-    first_arc, targets = row_offsets(source[order], nodes).data, target[order].data
+    first_arc, target = row_offsets(source[order], nodes), target[order]
     is_reached = np.zeros(nodes, bool)
     is_reached[np.asarray(seeds, int)] = True
     # Views, since one item is read far faster from a view than from an array.
-    seen, waiting = is_reached.data, np.flatnonzero(is_reached).tolist()
+    firsts, targets, seen = first_arc.data, target.data, is_reached.data
+    waiting = np.flatnonzero(is_reached).tolist()
     while waiting:
-        node = waiting.pop()
-        for following in targets[first_arc[node] : first_arc[node + 1]]:
-            if not seen[following]:
-                seen[following] = True
-                waiting.append(following)
+        if len(waiting) < _MANY_NODES:
+            node = waiting.pop()
+            for following in targets[firsts[node] : firsts[node + 1]]:
+                if not seen[following]:
+                    seen[following] = True
+                    waiting.append(following)
+        else:
+            level = np.array(waiting)
+            reached = target[spans(first_arc[level], first_arc[level + 1] - first_arc[level])[1]]
+            level = distinct(reached[~is_reached[reached]])
+            is_reached[level] = True
+            waiting = level.tolist()
     return is_reached

@@ -1,6 +1,5 @@
 """Run a transducer over a whole graph of symbols at once."""
 
-from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,7 +7,8 @@ import numpy as np
 
 from compilers.graphs import NONE, reachable, spans
 from compilers.phonology.patterns import EPSILON, TooComplexError
-from compilers.phonology.transducers import Move, State, Transducer
+from compilers.phonology.product import NumberedMoves, explore
+from compilers.phonology.transducers import Move, Transducer
 from compilers.phonology.word_trees import SymbolGraph
 
 
@@ -39,41 +39,10 @@ class Composed(NamedTuple):
         return map(ComposedArc, *(column.tolist() for column in self[:-1]))
 
 
-class _NumberedMoves:
-    """Numbers a transducer's states and moves as they are met, so that arrays can hold them."""
-
-    def __init__(self, start: State) -> None:
-        self.states = [start]
-        self.moves: list[Move] = []
-        # For each state and symbol, the number of each move and of the state that it reaches.
-        self.known: list[dict[int, list[tuple[int, int]]]] = [{}]
-        self._numbers = {start: 0}
-
-    def learn(self, number: int, symbol: int) -> list[tuple[int, int]]:
-        state, found = self.states[number], []
-        for move in [Move((), state, 0.0, 0)] if symbol == EPSILON else state[symbol]:
-            if move.state not in self._numbers:
-                self._numbers[move.state] = len(self.states)
-                self.states.append(move.state)
-                self.known.append({})
-            found.append((len(self.moves), self._numbers[move.state]))
-            self.moves.append(move)
-        self.known[number][symbol] = found
-        return found
-
-
-class _Product(NamedTuple):
-    """The pairs of a node and a state that can be reached, and the steps between them."""
-
-    node: np.ndarray
-    state: np.ndarray
-    steps: np.ndarray  # a row for each: source pair, target pair, the graph's arc, the move
-
-
 def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Composed:
     """Compose a graph with a transducer, and trim the paths that come to a dead end."""
-    numbered = _NumberedMoves(transducer.start)
-    node, state, steps = _explore(graph, numbered, most_arcs)
+    numbered = NumberedMoves(transducer.start)
+    node, state, steps = explore(graph, numbered, most_arcs)
     final_cost = graph.final_cost[node]
     ends = np.flatnonzero(final_cost < np.inf)
     final_cost[ends] += [numbered.states[each].final_cost() for each in state[ends].tolist()]
@@ -84,36 +53,7 @@ def compose(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> Compo
 
 def steps_needed(graph: SymbolGraph, transducer: Transducer, most_arcs: int) -> int:
     """What composing counts against `most_arcs`: its arcs, with those that lead to dead ends."""
-    return len(_explore(graph, _NumberedMoves(transducer.start), most_arcs).steps)
-
-
-def _explore(graph: SymbolGraph, numbered: _NumberedMoves, most_arcs: int) -> _Product:
-    """Breadth first. A long list makes millions of steps, so none is kept as an object."""
-    first_arc, targets, symbols = graph.first_arc.data, graph.target.data, graph.symbol.data
-    nodes, states, steps = array("i", [0]), array("i", [0]), array("i")
-    # Most nodes are met in one state only, so only the other pairs go into a dictionary.
-    first_pair = array("i", [NONE]) * len(graph.final_cost)
-    later_pairs: dict[int, int] = {}
-    known, add_step, count = numbered.known, steps.fromlist, 1
-    for source, (node, state) in enumerate(zip(nodes, states, strict=True)):  # they grow meanwhile
-        moves_on = known[state]
-        for arc in range(first_arc[node], first_arc[node + 1]):
-            symbol, next_node = symbols[arc], targets[arc]
-            moves = moves_on.get(symbol)
-            for move, next_state in numbered.learn(state, symbol) if moves is None else moves:
-                target = first_pair[next_node]
-                if target == NONE:
-                    target = first_pair[next_node] = count
-                elif states[target] != next_state:
-                    target = later_pairs.setdefault(next_state << 32 | next_node, count)
-                if target == count:
-                    nodes.append(next_node)
-                    states.append(next_state)
-                    count += 1
-                add_step([source, target, arc, move])
-        if len(steps) > 4 * most_arcs:
-            raise TooComplexError
-    return _Product(np.asarray(nodes), np.asarray(states), np.asarray(steps).reshape(-1, 4))
+    return len(explore(graph, NumberedMoves(transducer.start), most_arcs).steps)
 
 
 def _written_out(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import NONE, PhoneGraph, row_offsets
+from compilers.graphs import NONE, PhoneGraph, distinct, row_offsets
 
 TAIL, HEAD, MIDDLE = range(3)
 
@@ -51,7 +51,7 @@ def expand(graph: PhoneGraph, trained_phone: np.ndarray, inventory: UnitInventor
     sounding = graph.phone != NONE
     entered = graph.target[sounding].astype(np.int64) * size + trained_phone[graph.phone[sounding]]
     start = inventory.silence
-    codes, depth = _close_over_epsilons(graph, _distinct(np.append(entered, start)), size)
+    codes, depth = _close_over_epsilons(graph, distinct(np.append(entered, start)), size)
     # The start comes first even when other phones lead back to node 0.
     order = np.argsort(codes != start, kind="stable")
     number = np.argsort(order).astype(np.int32)
@@ -98,18 +98,12 @@ def _close_over_epsilons(
         node, before = np.divmod(layers[-1], size)
         source, arc = _arcs_of(graph, node)
         reached = graph.target[arc].astype(np.int64) * size + before[source]
-        layers.append(_distinct(reached[graph.phone[arc] == NONE]))
-    codes = _distinct(np.concatenate(layers))
+        layers.append(distinct(reached[graph.phone[arc] == NONE]))
+    codes = distinct(np.concatenate(layers))
     depth = np.zeros(len(codes), np.int32)
     for level, layer in enumerate(layers):
         depth[np.searchsorted(codes, layer)] = level
     return codes, depth
-
-
-def _distinct(codes: np.ndarray) -> np.ndarray:
-    """`np.unique`, which is slower, and imports numpy's masked arrays."""
-    codes = np.sort(codes)
-    return codes[np.diff(codes, prepend=-1) != 0]
 
 
 def _arcs_of(graph: PhoneGraph, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
