@@ -1,6 +1,7 @@
 """What recognition returns. Times are in seconds, and confidences run from 0 to 1."""
 
-from dataclasses import asdict, dataclass, field
+from copy import deepcopy
+from dataclasses import dataclass, field, is_dataclass
 from itertools import groupby
 from typing import Any
 
@@ -119,7 +120,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `recognizer run --format jsonl`."""
-        fields = asdict(self)
+        fields = _plain(self)
         if self.reason is None:
             del fields["reason"]
         if spans := self.spans:
@@ -223,6 +224,17 @@ def _sentence(hypothesis: Hypothesis, analysis: Analysis) -> Alternative:
     text = " ".join(spelling(words, word) for word in sentence)
     confidence = _rounded(hypothesis.confidence)
     return Alternative(text, confidence, meaning.intent, dict(meaning.slots), meaning.tags)
+
+
+def _plain(value: Any) -> Any:
+    """What `dataclasses.asdict` makes of a result, in a fraction of its time."""
+    if isinstance(value, str | float):
+        return value
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    if is_dataclass(value):
+        return {name: _plain(each) for name, each in vars(value).items()}
+    return deepcopy(value)
 
 
 def _rounded(value: float) -> float:

@@ -83,8 +83,9 @@ class FrameSearch:
         active = frontier.active[: frontier.active_count[0]]
         if not len(active):
             return self._path_to(ORIGIN, 0.0)
-        costs = frontier.state_cost[active]
-        return self._path_to(frontier.state_token[active].flat[costs.argmin()], costs.min())
+        place, state = divmod(int(frontier.state_cost.take(active, axis=0).argmin()), 3)
+        best = active.item(place), state
+        return self._path_to(frontier.state_token.item(best), frontier.state_cost.item(best))
 
     def finished_path(self) -> PartialPath | None:
         """`best_path` without the timing of its states, which is quicker to find."""

@@ -44,27 +44,46 @@ def map_frames(
     preemphasis: float,
 ) -> np.ndarray:
     """Apply `function` to (frames, samples) blocks, from which any DC offset has been taken."""
-    length = round(window * rate / 1000)
-    centres = (np.arange(frame_count(signal.duration, step)) + 0.5) * (step * rate / 1000)
-    starts = np.floor(centres - length / 2 + 0.5).astype(np.intp) + length
-    beyond = max(0, starts[-1] - len(signal.samples))
-    # Zeros would make a click of any offset at the ends.
-    padded = np.pad(signal.samples, (length + 1, beyond), mode="reflect")
-    results = []
-    for first in range(0, len(starts), _BLOCK):
-        frames = np.empty((min(_BLOCK, len(starts) - first), length))
-        _cut(padded, starts[first:], float(preemphasis), frames)
+    length, hop = round(window * rate / 1000), step * rate / 1000
+    count, results = frame_count(signal.duration, step), []
+    for first in range(0, count, _BLOCK):
+        frames = np.empty((min(_BLOCK, count - first), length))
+        _cut(signal.samples, first, hop, float(preemphasis), frames)
         results.append(function(frames))
     return np.concatenate(results)
 
 
-@kernel(standalone=True, fastmath={"reassoc"})
-def _cut(samples: np.ndarray, starts: np.ndarray, preemphasis: float, frames: np.ndarray) -> None:
-    """Fill each frame with the pre-emphasized samples that follow its start, less their mean."""
+@kernel(standalone=True)
+def _cut(
+    samples: np.ndarray, first: int, hop: float, preemphasis: float, frames: np.ndarray
+) -> None:
+    """Fill `frames`, from number `first` on, with pre-emphasized samples less their mean."""
+    length = frames.shape[1]
     for row in range(len(frames)):
-        frame, window, total = frames[row], samples[starts[row] :], 0.0
-        for index in range(len(frame)):
-            frame[index] = window[index + 1] - preemphasis * window[index]
-            total += frame[index]
-        for index in range(len(frame)):
-            frame[index] -= total / len(frame)
+        frame, start = frames[row], math.floor((first + row + 0.5) * hop - length / 2 + 0.5)
+        if 0 < start <= len(samples) - length:
+            window = samples[start - 1 :]
+            for index in range(length):
+                frame[index] = window[index + 1] - preemphasis * window[index]
+        else:
+            for index in range(length):
+                before = _mirrored(samples, start + index - 1)
+                frame[index] = _mirrored(samples, start + index) - preemphasis * before
+        _take_mean_off(frame)
+
+
+@kernel(standalone=True)
+def _mirrored(samples: np.ndarray, index: int) -> float:
+    """A sample, which may lie past the ends. Zeros there would make a click of any offset."""
+    period = max(1, 2 * (len(samples) - 1))
+    place = index % period
+    return samples[min(place, period - place)]
+
+
+@kernel(standalone=True, fastmath={"reassoc"})
+def _take_mean_off(frame: np.ndarray) -> None:
+    total = 0.0
+    for index in range(len(frame)):
+        total += frame[index]
+    for index in range(len(frame)):
+        frame[index] -= total / len(frame)

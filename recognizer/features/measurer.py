@@ -101,8 +101,9 @@ class Measurements:
         if node.domain is Domain.SEGMENT:
             raise SpecError(f"'{name}' is a feature of a segment, and a parameter is needed")
         step = node.step or self._measurer.step
-        shape = frame_count(self._tracks.duration, step), node.width
-        values = np.broadcast_to(self._tracks[node], shape)
+        values = self._tracks[node]
+        if node.domain is not Domain.FRAME:
+            values = np.broadcast_to(values, (frame_count(self._tracks.duration, step), node.width))
         return Track(values if node.width > 1 else values[:, 0], step / 1000, str(node.unit))
 
     def features(

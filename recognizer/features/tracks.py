@@ -1,5 +1,6 @@
 """Everything about a recording that does not depend on a segment, computed once and on demand."""
 
+import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -94,10 +95,17 @@ def _operation(name: str) -> Callable[..., np.ndarray | Estimate]:
 
 def _statistic(node: Node, values: np.ndarray) -> np.ndarray:
     if node.operation == "percentile":
-        return np.quantile(values, node.settings["share"], axis=0)
+        return _quantile(values, node.settings["share"])
     if node.operation == "slope":
         return filters.slope(values.T, node.inputs[0].step)
     return _STATISTICS[node.operation](values, axis=0)
+
+
+def _quantile(values: np.ndarray, share: float) -> np.ndarray:
+    """`np.quantile` down the columns, which is slower, and imports numpy's masked arrays."""
+    ranked, place = np.sort(values, axis=0), share * (len(values) - 1)
+    below, above = ranked[math.floor(place)], ranked[math.ceil(place)]
+    return below + (above - below) * (place % 1)
 
 
 def _statistic_of_found(node: Node, column: np.ndarray) -> float:

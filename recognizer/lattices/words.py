@@ -71,7 +71,8 @@ class WordLattice:
     ) -> "WordLattice":
         """Pack edges into a lattice. Their phones' costs are its first evidence, by `scorer`."""
         edges = sorted(edges, key=lambda edge: edge.source)
-        spans = np.array([span for edge in edges for span in edge.phones], float).reshape(-1, 4)
+        fields = [each for edge in edges for span in edge.phones for each in span]
+        spans = np.array(fields, float).reshape(-1, len(PhoneSpan._fields))
         return cls(
             source=np.array([edge.source for edge in edges], np.int64),
             target=np.array([edge.target for edge in edges], np.int64),

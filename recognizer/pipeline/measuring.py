@@ -42,7 +42,8 @@ def measure_phones(
     A phone's neighbours are known only inside its word.
     """
     start, end = lattice.phone_start, lattice.phone_end
-    before, after = np.roll(start, 1), np.roll(end, -1)
+    before, after = np.empty((2, len(start)))
+    before[1:], after[:-1] = start[:-1], end[1:]
     before[lattice.first_phone[:-1]] = after[lattice.first_phone[1:] - 1] = np.nan
     return measurements.features(names, start, end, before, after)
 

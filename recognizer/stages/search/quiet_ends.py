@@ -41,4 +41,4 @@ def with_quiet_ends(
     silence[silence_units(inventory)] = 0
     costs = np.empty((frames, len(silence)), np.float32)
     costs[:first], costs[first:stop], costs[stop:] = silence, scores.costs, silence
-    return FrameScores(costs, np.pad(scores.hidden, ((first, frames - stop), (0, 0)), "edge"))
+    return FrameScores(costs, scores.hidden.take(np.arange(frames) - first, axis=0, mode="clip"))
