@@ -76,6 +76,11 @@ def whole_processes(opus: Sequence[Path], wavs: Sequence[Path], folder: Path) ->
         ("one short file", [SAMPLE]),
     ):
         yield label, str(usage(*OURS, "coffee", *files)), str(usage(*PEER, peer, *files))
+    if sys.dont_write_bytecode:  # so the rows above compile our modules in every run
+        kept = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
+        usage(*OURS, "coffee", *wavs[:2], **kept)
+        installed = usage(*OURS, "coffee", *wavs, **kept)
+        yield "100 coffee files, WAV, with bytecode as pip leaves it", str(installed), "-"
     yield "1,000 coffee files, WAV", str(usage(*OURS, "coffee", *copies(wavs, 10))), "-"
     yield "100 coffee files, WAV, 2 jobs", str(usage(*OURS, "coffee", *wavs, "--jobs", 2)), "-"
     cold = {"NUMBA_CACHE_DIR": str(folder / "numba"), "RECOGNIZER_CACHE": str(folder / "cache")}

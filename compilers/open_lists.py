@@ -10,8 +10,9 @@ from msgspec.structs import replace
 from compilers.compile import grammar_language
 from compilers.diagnostics import Report, SpecError, did_you_mean
 from compilers.grammar.collector import collector_paused
+from compilers.grammar.meaning import GivenEntry
 from compilers.grammar.rules import SlotValue
-from compilers.grammar.templates import GivenEntry, entry_place, filled_rules, is_entry_place
+from compilers.grammar.templates import entry_place, filled_rules, is_entry_place
 from compilers.phonology.lexicon import Lexicon
 from compilers.program import Program
 

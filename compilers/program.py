@@ -10,8 +10,7 @@ from compilers.archive import Table
 from compilers.constraints import Constraint, FeatureConstraint
 from compilers.diagnostics import Diagnostic, Location
 from compilers.expressions import Definition
-from compilers.grammar.meaning import Grammar, Meaning
-from compilers.grammar.templates import Template
+from compilers.grammar.meaning import Grammar, Meaning, Template
 from compilers.graphs import PhoneGraph
 from compilers.phonology.declarations import Entry, Phonology
 from compilers.productions import Production

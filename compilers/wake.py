@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 from msgspec import Struct, structs
@@ -17,8 +18,9 @@ from compilers.graphs import (
     pack_graph,
 )
 from compilers.phonology.declarations import Entry
-from compilers.phonology.graph import build_phone_graph
-from compilers.phonology.lexicon import Lexicon
+
+if TYPE_CHECKING:
+    from compilers.phonology.lexicon import Lexicon
 
 Phrase = tuple[str, ...]
 # For reaching the end of a phrase. Every sentence gets it, but in a stream it lets a path that has
@@ -45,8 +47,10 @@ class Wake(Struct, frozen=True):
         return tuple(words[each] for each in sentence if each != WILDCARD) in self.phrases
 
 
-def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: Lexicon, report: Report) -> Wake:
+def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: "Lexicon", report: Report) -> Wake:
     """Raises SpecError if a word cannot be said, or the spec has no wildcard."""
+    from compilers.phonology.graph import build_phone_graph  # loading a program needs none of it
+
     if lexicon.phonology.wildcard is None:
         message = "a wake phrase needs a wildcard, for the speech around it"
         report.error(at, message, "declare one: wildcard speech cost 1.5")

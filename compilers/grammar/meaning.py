@@ -5,7 +5,7 @@ A parse is a path through the word graph, and its meaning is read from the marks
 
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec import Struct
@@ -103,6 +103,19 @@ class Grammar(Struct, frozen=True, dict=True):
     def index(self) -> ArcIndex:
         """The graph's arcs by word, for parsing."""
         return ArcIndex(self.graph)
+
+
+GivenEntry = tuple[str, SlotValue | None]  # a phrase, and any value that stands in its place
+
+
+class Template(Struct, frozen=True):
+    """A grammar's rules, with the entries that each of its open lists has been given."""
+
+    rules: str
+    numerals: dict[str, Any] | None
+    lists: dict[str, tuple[GivenEntry, ...]]
+    intents: tuple[str, ...]  # with those that match nothing until a list is filled
+    is_restricted: bool = False  # whether `intents` are a choice, and all else is turned off
 
 
 class Meaning(Struct, frozen=True):

@@ -10,27 +10,15 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any, get_args
 
 import msgspec
-from msgspec import Struct
 
 from compilers.diagnostics import Location, SpecError
 from compilers.grammar import rules as syntax
-from compilers.grammar.rules import GrammarRule, Pattern, SlotValue
-
-GivenEntry = tuple[str, SlotValue | None]  # a phrase, and any value that stands in its place
+from compilers.grammar.meaning import GivenEntry, Template
+from compilers.grammar.rules import GrammarRule, Pattern
 
 _LIST_PREFIX = "<list "
 _PATTERNS = {kind.__name__: kind for kind in get_args(Pattern)}
 _ONE_PATTERN, _PATTERN_TUPLES = ("pattern", "item", "entries"), ("items", "options")
-
-
-class Template(Struct, frozen=True):
-    """A grammar's rules, with the entries that each of its open lists has been given."""
-
-    rules: str
-    numerals: dict[str, Any] | None
-    lists: dict[str, tuple[GivenEntry, ...]]
-    intents: tuple[str, ...]  # with those that match nothing until a list is filled
-    is_restricted: bool = False  # whether `intents` are a choice, and all else is turned off
 
 
 def template_of(rules: Sequence[GrammarRule], numerals: dict[str, Any] | None) -> Template | None:

@@ -7,6 +7,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from compilers.archive import pack, unpack
 from compilers.program import Program
 from recognizer.batch.errors import WorkerError
@@ -38,7 +40,6 @@ class PackedTask:
         packed = io.BytesIO()
         _Packer(packed).dump(task)
         self._packed, self._code = packed.getvalue(), code_digest()
-        self.digest = hashlib.sha256(self._code + self._packed).digest()
 
     def __sizeof__(self) -> int:
         return len(self._packed)
@@ -67,11 +68,28 @@ class PackedTask:
             return Failure(f"a worker failed with {type(error).__name__}: {error}")
 
 
+def task_digest(task: Task) -> bytes:
+    """A hash of a task, with the programs in it, and of the code that does it."""
+    summary = io.BytesIO()
+    _Summarizer(summary).dump(task)
+    return hashlib.sha256(code_digest() + summary.getvalue()).digest()
+
+
 class _Packer(pickle.Pickler):
     """A pickler that stores programs in the compiled format."""
 
     def reducer_override(self, value: Any) -> Any:
-        """Equal programs give equal bytes this way, whether just compiled or loaded."""
         if isinstance(value, Program):
             return unpack, (pack(value, "program"), "program", Program, "a worker's program")
+        return NotImplemented
+
+
+class _Summarizer(pickle.Pickler):
+    """A pickler for hashing alone, which puts their hashes in place of a program's large tables."""
+
+    def reducer_override(self, value: Any) -> Any:
+        """Equal programs give equal bytes this way, whether just compiled or loaded."""
+        if isinstance(value, Program):
+            tables = {name: table.digest for name, table in value.tables.items()}
+            return bytes, (pack([replace(value, tables={}), tables], "program"),)
         return NotImplemented

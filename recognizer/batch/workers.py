@@ -19,7 +19,7 @@ from corpora.errors import CorpusError
 from recognizer.batch.errors import WorkerError
 from recognizer.batch.fingerprints import file_digest
 from recognizer.batch.journal import Journal
-from recognizer.batch.packed_task import Failure, PackedTask, Task, WorkItem
+from recognizer.batch.packed_task import Failure, PackedTask, Task, WorkItem, task_digest
 
 DetailsT = TypeVar("DetailsT")
 ResultT = TypeVar("ResultT")
@@ -96,8 +96,8 @@ class Workers:
         if len(inputs) < 2 and not self._pool:
             yield from (_here(task, *each) for each in inputs)
             return
-        packed = PackedTask(task)
-        journal = self._journal(packed, inputs)
+        packed = PackedTask(task) if self._pool else None
+        journal = self._journal(task, inputs)
         pending: deque[_Pending] = deque()
         for file, details in inputs:
             pending.append(self._begin(packed, journal, file, details))
@@ -106,24 +106,27 @@ class Workers:
         while pending:
             yield self._finish(task, journal, pending.popleft())
 
-    def _journal(self, packed: PackedTask, inputs: Sequence[tuple[Any, Any]]) -> Journal:
+    def _journal(self, task: Task, inputs: Sequence[tuple[Any, Any]]) -> Journal:
         """The first file tells corpora apart, yet lets one grow or be mended between runs."""
         first = next(filter(None, (_real_path(file) for file, _ in inputs)), "")
-        journal = Journal(hashlib.sha256(packed.digest + os.fsencode(first)).hexdigest())
+        journal = Journal(hashlib.sha256(task_digest(task) + os.fsencode(first)).hexdigest())
         self._journals.append(journal)
         if len(journal):
             message = f"resuming an interrupted run, with {len(journal):,} results kept"
             warnings.warn(message, stacklevel=1)
         return journal
 
-    def _begin(self, packed: PackedTask, journal: Journal, file: Any, details: Any) -> _Pending:
+    def _begin(
+        self, packed: PackedTask | None, journal: Journal, file: Any, details: Any
+    ) -> _Pending:
         path = _real_path(file)
         if not (path and (digest := file_digest(path))):
             return _Pending(file, details)
         item = WorkItem(path, digest, details)
         key = hashlib.sha256(pickle.dumps(item)).digest()
-        future = self._pool.submit(packed, item) if self._pool and key not in journal else None
-        return _Pending(file, details, item, key, future)
+        if self._pool and packed and key not in journal:
+            return _Pending(file, details, item, key, self._pool.submit(packed, item))
+        return _Pending(file, details, item, key)
 
     def _finish(self, task: Task, journal: Journal, pending: _Pending) -> Any:
         file, details, item, key, future = pending

@@ -64,7 +64,6 @@ def command(
     """Recognize recordings, one result for each, in order."""
     from recognizer.batch.recognition import recognize_files
     from recognizer.batch.workers import Workers
-    from recognizer.workbench.common.annotations import TextGridFolder, ctm_ids
 
     names = list(_inputs(audio))
     if format == ResultFormat.TEXTGRID and output is None and len(names) > 1:
@@ -73,11 +72,17 @@ def command(
         raise typer.BadParameter("only --format textgrid takes a folder", param_hint="--output")
     titles = names
     if format == ResultFormat.CTM:
+        from recognizer.workbench.common.annotations import ctm_ids
+
         # sclite needs the recordings in the byte order of their ids.
         pairs = sorted(zip(ctm_ids(names), names, strict=True))
         titles, names = [title for title, _ in pairs], [name for _, name in pairs]
     compiled = opened(spec)
-    folder = TextGridFolder(output) if output else None
+    folder = None
+    if output:
+        from recognizer.workbench.common.annotations import TextGridFolder
+
+        folder = TextGridFolder(output)
     printer = _Printer(format, folder, is_alone=len(names) == 1)
     sources = [sys.stdin.buffer if name == STDIN else name for name in names]
     with Workers(jobs, scheduler) as workers:
@@ -131,23 +136,25 @@ class _Printer:
             self._whole(name, kept, recording.duration)
 
     def _result(self, name: str, result: "Result") -> None:
-        from recognizer.workbench.common.annotations import ctm
-
         if self.format == ResultFormat.JSONL:
             print_json({"audio": name} | result.to_dict(), None)
         elif self.format == ResultFormat.CTM:
+            from recognizer.workbench.common.annotations import ctm
+
             print(ctm(name, result.words), end="", flush=True)
         elif self.format == ResultFormat.TEXT:
             line = describe(result) if self.is_alone else f"{name}: {describe(result)}"
             print(printable(line), flush=True)
 
     def _whole(self, name: str, results: Sequence["Result"], duration: float) -> None:
+        if self.format != ResultFormat.TEXTGRID:
+            return
         from recognizer.workbench.common.annotations import textgrid
 
         words = [word for result in results for word in result.words]
         if self.folder:
             self.folder.write(name, words, duration)
-        elif self.format == ResultFormat.TEXTGRID:
+        else:
             # Praat reads no console's code page.
             if hasattr(sys.stdout, "reconfigure"):
                 sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")

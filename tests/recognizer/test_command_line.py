@@ -42,6 +42,22 @@ def test_bad_files_get_a_line_each_and_the_rest_still_run(command, tmp_path):
     assert all(name in err for name in (names[0], names[1], names[3]))
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["smart-home", SAMPLE, "missing.wav"],
+        ["--format", "jsonl", "smart-home", SAMPLE],
+        ["smart-home", SAMPLE, "--format", "ctm", SAMPLE],
+        ["smart-home", SAMPLE, "--format", "ctm", "--format", "jsonl"],
+        ["smart-home", SAMPLE, "--format", "xml"],
+        ["smart-home", "--format", "jsonl"],
+        ["missing.spec", SAMPLE],
+    ],
+)
+def test_a_plain_run_does_what_it_would_through_the_parser(command, arguments):
+    assert command("run", *arguments) == command("run", "--jobs", 1, *arguments)
+
+
 def test_a_refusal_is_a_result(command):
     status, out, _ = command("run", "coffee", SAMPLE)
     assert status == 0

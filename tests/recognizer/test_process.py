@@ -3,20 +3,28 @@
 import os
 import subprocess
 import sys
+from functools import partial
+from importlib.metadata import version
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import soundfile
+from msgspec.structs import replace
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import recognizer
 from compilers.language.files import LIBRARY
+from compilers.program_file import pack_program, unpack_program
 from corpora.audio import Audio
 from corpora.errors import TooLongError
 from recognizer import cache
 from recognizer.api import as_audio, pipeline_of
+from recognizer.batch import fingerprints
+from recognizer.batch.packed_task import task_digest
 from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.blas import _OneThread
+from recognizer.stages.registry import KINDS
 
 
 def test_trimming_keeps_what_was_used_last(tmp_path):
@@ -82,3 +90,38 @@ print("numba" in sys.modules)
     command = [sys.executable, "-c", code]
     runs = [subprocess.check_output(command, cwd=LIBRARY.parent, text=True) for _ in range(2)]
     assert runs[-1].strip() == "False"
+
+
+@pytest.mark.skipif(sys.platform not in ("linux", "darwin"), reason="elsewhere numba runs them")
+def test_a_plain_run_leaves_out_the_imports_that_it_does_not_need():
+    sample = "samples/synthetic-lights.wav"
+    command = [sys.executable, "-X", "importtime", "-m", "recognizer", "run", "smart-home"]
+    for _ in range(2):  # the first fills the caches
+        run = subprocess.run(
+            [*command, sample, sample, "--format", "jsonl"],
+            cwd=LIBRARY.parent,
+            capture_output=True,
+            text=True,
+            check=True,
+        )
+    imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "numpy" in imported
+    slow = {"pydantic", "numpy.ma", "compilers.grammar.rules", "compilers.phonology.graph"}
+    assert not imported & slow
+
+
+def test_the_versions_in_a_fingerprint_are_those_installed(monkeypatch):
+    installed = list(map(version, fingerprints.LIBRARIES))
+    assert fingerprints._versions() == installed
+    monkeypatch.setattr(fingerprints, "sys", SimpleNamespace(path=["no such folder"]))
+    assert fingerprints._versions() == installed
+
+
+def test_the_digest_of_a_task_covers_its_programs_tables():
+    program = pipeline_of("smart-home").program
+    table = program.tables["acoustic"]
+    other = replace(table, arrays=table.arrays | {"unit_bias": table.arrays["unit_bias"] + 1})
+    changed = replace(program, tables=program.tables | {"acoustic": other})
+    reloaded = unpack_program(pack_program(program), "copy", KINDS)
+    digests = [task_digest(partial(print, each)) for each in (program, reloaded, changed)]
+    assert digests[0] == digests[1] != digests[2]
