@@ -16,6 +16,7 @@ from recognizer.pipeline.online import OnlineDecoder, PartialResult
 _HURRIED = 0.25  # in this last part of the longest utterance, ever shorter pauses end it
 _SOFT_START: Seconds = 1.0  # of the background that is kept, in case it holds a soft first word
 _SETTLED_PAUSE: Seconds = 0.1  # of a closing pause; the look-ahead may supply the rest
+_FADING: Seconds = 0.16  # a last word may go on for this long after its level has dropped
 _STRAY_FRAMES = 3  # of clear evidence in a closing pause, which a click may cause
 
 
@@ -136,13 +137,7 @@ class Endpointer:
     def _has_closed(self) -> bool:
         """Whether a short pause has followed a sentence that nothing can extend."""
         partial, pause = self.partial, self._settings.closing_pause
-        if (
-            partial.offset >= self.settled
-        ):  # the speech may be ending: look again when it could close
-            passed = (
-                self.settled + self.decoder.delay - partial.offset
-            ) * self.decoder.frame_seconds
-            self.patience = min(self.patience, max(pause - passed, _SETTLED_PAUSE))
+        self._expect_closing()
         is_new_sentence = partial.is_whole and partial.speech_end != self._offered
         if not is_new_sentence or self._can_extend(partial.words):
             return False
@@ -152,6 +147,16 @@ class Endpointer:
             return False
         self._offered = partial.speech_end
         return True
+
+    def _expect_closing(self) -> None:
+        """If the speech may be ending, look again by the time that it could have closed."""
+        partial, step = self.partial, self.decoder.frame_seconds
+        since = (self.settled - partial.offset) * step
+        if since <= 0:
+            left = self._settings.closing_pause - since - self.decoder.delay * step
+            self.patience = min(self.patience, max(left, _SETTLED_PAUSE))
+        elif since < _FADING and not partial.is_whole:
+            self.patience = min(self.patience, _FADING)
 
     def _rest_of_pause(self, pause: Seconds, quiet: int, settled: Seconds) -> np.ndarray | None:
         """The evidence that is to come in a pause of which `quiet` frames have passed.

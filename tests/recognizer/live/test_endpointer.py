@@ -68,6 +68,17 @@ def test_a_sentence_that_nothing_can_extend_needs_only_a_short_pause():
     assert endpoint((CLEAR, 1), (QUIET, 0.2), (CLEAR, 1), (QUIET, 5), **sentence) == 3
 
 
+def test_it_looks_again_soon_while_a_last_word_may_be_fading():
+    def patience(offset):
+        decoder = ScriptedDecoder(PartialResult(offset=offset))
+        endpointer = Endpointer(decoder, DEFAULTS, lambda words: False)
+        endpointer.hear(np.full(100 + decoder.delay, CLEAR))
+        return endpointer.patience
+
+    assert patience(offset=90) < 0.2
+    assert patience(offset=50) == patience(offset=145) == DEFAULTS.step
+
+
 def test_clatter_does_not_hold_an_utterance_open():
     assert endpoint((CLEAR, 1), (FAINT, 5)) == 1.8
 
