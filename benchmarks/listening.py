@@ -120,14 +120,18 @@ def waking(speech: Path) -> Iterator[Row]:
         "other phrases taken for them",
         share([heard for is_phrase, heard in woke if not is_phrase]),
     )
-    right, own = [], [samples for it, samples in phrases if it.text in WAKE_PHRASES][::2]
+    right, unbidden = [], []
+    own = [samples for it, samples in phrases if it.text in WAKE_PHRASES][::2]
     for number, (phrase, (order, samples)) in enumerate(zip(own, spoken, strict=False)):
         parts = [
             at_level(each, LEVEL) for each in (talk[number], phrase, samples, talk[number + 1])
         ]
         results = [each.result for each in answers(sleeper, np.concatenate(parts))]
         right.append([each.slots for each in results if each.accepted] == [order.slots])
+        without = np.append(parts[0][-4 * RATE :], parts[2])
+        unbidden.append(bool(answers(sleeper, without)))
     yield "a phrase and an order between talk at full level, right", share(right)
+    yield "an order after talk with no phrase, answered", share(unbidden)
     # A wait ends either in a command or in a `no speech` refusal.
     found = answers(sleeper, np.concatenate(talk))
     false = sum(result.accepted or result.reason == "no speech" for result, _ in found)

@@ -1,4 +1,4 @@
-"""A spec's wake phrases, compiled into a decoding graph that spots one among any other speech."""
+"""A spec's wake phrases, compiled into the graphs that spot one in other speech and verify it."""
 
 import math
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from compilers.graphs import (
     WordGraph,
     arc_sources,
     pack_graph,
+    reachable,
 )
 from compilers.phonology.declarations import Entry
 
@@ -23,9 +24,9 @@ if TYPE_CHECKING:
     from compilers.phonology.lexicon import Lexicon
 
 Phrase = tuple[str, ...]
-# For reaching the end of a phrase. Every sentence gets it, but in a stream it lets a path that has
-# passed a fair match take the lead from one that is still waiting.
-_BONUS = 18.0
+# For each phone of a phrase. A wildcard fits any speech better than the right words do, and by more
+# the longer they are. This lets a path that has passed a fair match take the lead from it.
+_BONUS = 4.0
 
 
 class Wake(Struct, frozen=True):
@@ -45,6 +46,25 @@ class Wake(Struct, frozen=True):
         """Whether these words, without their wildcards, are a whole wake phrase."""
         words = self.words
         return tuple(words[each] for each in sentence if each != WILDCARD) in self.phrases
+
+    def spotting_graph(self) -> PhoneGraph:
+        """The graph that finds where a phrase may be."""
+        graph, is_word = self.phone_graph, self.phone_graph.word > WILDCARD
+        lengths = [
+            min((len(it.phones) for it in each.pronunciations), default=0)
+            for each in self.pronunciations
+        ]
+        cost = graph.cost.copy()
+        cost[is_word] -= _BONUS * np.take(lengths, graph.word[is_word] - len(RESERVED_WORDS))
+        return structs.replace(graph, cost=cost)
+
+    def phrase_graph(self) -> PhoneGraph:
+        """The graph of the phrases alone, in which no wildcard can excuse what is beside one."""
+        graph, source = self.phone_graph, arc_sources(self.phone_graph)
+        kept, finals = graph.word != WILDCARD, np.flatnonzero(np.isfinite(graph.final_cost))
+        can_finish = reachable(graph.target[kept], source[kept], finals, len(graph.final_cost))
+        arcs = np.column_stack([source, graph.target, graph.phone, graph.word, graph.cost])
+        return pack_graph(PhoneGraph, arcs[kept & can_finish[graph.target]], graph.final_cost)
 
 
 def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: "Lexicon", report: Report) -> Wake:
@@ -67,15 +87,4 @@ def build_wake(phrases: Sequence[Phrase], at: Location, lexicon: "Lexicon", repo
     acceptor = pack_graph(WordGraph, [(*arc, NONE, 0.0) for arc in arcs], final_cost)
     graph = build_phone_graph(acceptor, entries, lexicon.phonology, report)
     report.raise_errors()
-    cost = graph.cost - np.float32(_BONUS) * _ends_phrase(graph)
-    return Wake(tuple(phrases), entries, structs.replace(graph, cost=cost), at)
-
-
-def _ends_phrase(graph: PhoneGraph) -> np.ndarray:
-    """For each arc, whether it ends a word after which only pauses and wildcards can come."""
-    source, is_word = arc_sources(graph), graph.word > WILDCARD
-    is_before_word, found = np.zeros(len(graph.final_cost), bool), source[is_word]
-    while len(found):
-        is_before_word[found] = True
-        found = source[is_before_word[graph.target] & ~is_before_word[source]]
-    return is_word & ~is_before_word[graph.target]
+    return Wake(tuple(phrases), entries, graph, at)

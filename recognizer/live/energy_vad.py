@@ -1,12 +1,14 @@
 """Voice activity detection (VAD) by level, for pipelines that need a whole utterance."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from corpora.audio import Audio
 from recognizer.live.band_level import BandMeter
 from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.endpointing import Endpointing
-from recognizer.pipeline.online import OnlineDecoder, PartialResult
+from recognizer.pipeline.online import Match, OnlineDecoder, PartialResult
 
 _AHEAD = 0.2  # of the noise window, so that audio which opens with speech still has a floor
 _FLOOR_PERCENTILE = 10
@@ -18,6 +20,8 @@ class EnergyVad(OnlineDecoder):
 
     A frame's evidence is how many dB it stands above the quiet frames around it, in one band.
     """
+
+    is_costly = False
 
     def __init__(self, settings: Endpointing, rate: int) -> None:
         self._settings, self._rate = settings, rate
@@ -53,6 +57,9 @@ class EnergyVad(OnlineDecoder):
 
     def decode(self, first: int) -> PartialResult:
         return PartialResult()
+
+    def locate(self, first: int, is_wanted: Callable[[tuple[int, ...]], bool]) -> Match | None:
+        return None
 
     def sound(self, audio: Audio) -> Sound:
         return Sound(audio)

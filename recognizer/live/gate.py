@@ -27,14 +27,15 @@ class Gate:
 
     def hear(self, samples: np.ndarray) -> None:
         """Take the next samples."""
-        self._powers = np.concatenate([self._powers, self._meter.powers(samples)])[-self._window :]
-        if len(self._powers) < self._window:
+        powers = np.concatenate([self._powers, new := self._meter.powers(samples)])
+        self._powers = powers[-self._window :]
+        if len(powers) < self._window:
             return
-        levels = np.convolve(self._powers, _SMOOTHED, "valid") + _FLOOR
-        latest = levels[-self._latest :].max()
-        self._peak = max(self._peak, latest)
-        self.is_open = latest >= self._height * levels.min()
-        self.has_fallen = self._peak > _FALL * levels.max()
+        levels = np.convolve(powers, _SMOOTHED, "valid") + _FLOOR
+        recent = levels[len(powers) - self._window :]
+        self._peak = max(self._peak, levels[-max(self._latest, len(new)) :].max())
+        self.is_open = recent[-self._latest :].max() >= self._height * recent.min()
+        self.has_fallen = self._peak > _FALL * recent.max()
 
     def forget_peak(self) -> None:
         """Measure `has_fallen` from now on."""

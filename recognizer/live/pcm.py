@@ -14,6 +14,7 @@ from corpora.samples import MAX_ARRAY_CHANNELS, checked_peak
 Chunk = bytes | bytearray | memoryview | ArrayLike
 
 NAME = "stream"  # in errors
+_BYTES = bytes, bytearray
 
 
 class Blocks:
@@ -29,10 +30,10 @@ class Blocks:
 
     def add(self, chunk: Chunk) -> Iterator[np.ndarray]:
         """The blocks that `chunk` completes. A chunk that is refused changes nothing."""
-        if isinstance(chunk, memoryview) and chunk.itemsize > 1:
-            chunk = np.asarray(chunk)
-        if isinstance(chunk, bytes | bytearray | memoryview):
-            self._bytes += bytes(chunk)
+        if isinstance(chunk, memoryview):
+            chunk = np.asarray(chunk) if chunk.itemsize > 1 else bytes(chunk)
+        if isinstance(chunk, _BYTES):
+            self._bytes += chunk
         else:
             samples = self._converted(chunk)
             self._decode_waiting()

@@ -47,10 +47,8 @@ class Stream:
     @property
     def partial(self) -> str:
         """The best guess at the words so far of the utterance under way. It may yet change."""
-        if self._listener.waking and not self.is_awake:
-            return ""
-        words = self._listener.pipeline.space.words
-        return " ".join(spelling(words, word) for word in self._listener.follower.partial.words)
+        state = self._listener.state
+        return " ".join(spelling(state.pipeline.space.words, word) for word in state.words)
 
     @property
     def elapsed(self) -> Seconds:
@@ -60,7 +58,7 @@ class Stream:
     @property
     def is_awake(self) -> bool:
         """Whether the spec's wake phrase has been heard, and a command may still follow it."""
-        return self._listener.waking is not None and self._listener.waking.is_sure
+        return self._listener.state.is_awake
 
     def feed(self, chunk: Chunk) -> list[TimedResult]:
         """Take the next bytes or samples. Return the results of the utterances that they end."""
@@ -88,7 +86,7 @@ class Stream:
         if self._takes_all:
             check_length(self.elapsed + len(block) / self._rate, NAME)
         with one_blas_thread:
-            results = list(self._listener.hear(block, self._is_finished))
+            results = self._listener.hear(block, self._is_finished)
         self._blocks.size = self._listener.patience
         return results
 
@@ -116,5 +114,5 @@ def warm_up(pipeline: Pipeline) -> None:
     bursts = noise * np.sin(np.arange(len(noise), dtype=np.float32) * (12 / rate)) ** 4 / 10
     sound = Sound(Audio(bursts, rate))
     if pipeline.wake_space:
-        pipeline.spot(sound)
+        list(pipeline.spotter(rate).hear(bursts, is_last=True))
     result_of(pipeline.run(sound, Waking(0, 0, True, False)), pipeline.program)

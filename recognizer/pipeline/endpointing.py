@@ -29,7 +29,9 @@ ENDPOINT_SETTINGS = {
     "awake": Duration(
         "A command must start this soon after a wake phrase.", default=5.0, least=0.1, most=3600
     ),
-    "sure_wake": Number("The fit that a phrase needs for that.", default=0.9, least=0, most=1),
+    "sure_wake": Number(
+        "The fit that makes a phrase sure, soon after other talk.", default=0.9, least=0, most=1
+    ),
     # Without one. The gate measures the same band.
     "rise": Level("The level above the noise that is speech.", default=10.0, least=0),
     "lowest": Frequency("The bottom of the band that is measured.", default=200.0, most=3500),

@@ -1,5 +1,6 @@
 """The interface of a stage that can work on audio as it arrives."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -19,6 +20,13 @@ class PartialResult(NamedTuple):
     fits_well: bool = False  # they are likely to be what was said
 
 
+class Match(NamedTuple):
+    """Where the best path has the words that are not wildcards, in frames."""
+
+    start: int
+    end: int
+
+
 class OnlineDecoder(Protocol):
     """A decoder and voice activity detector (VAD) for the audio from one endpoint to the next.
 
@@ -29,6 +37,7 @@ class OnlineDecoder(Protocol):
     frame_seconds: Seconds
     faint: float  # evidence that may be speech
     clear: float  # evidence that surely is
+    is_costly: bool  # so that it is worth resting while the level is steady
 
     @property
     def delay(self) -> int:
@@ -45,6 +54,9 @@ class OnlineDecoder(Protocol):
 
     def decode(self, first: int) -> PartialResult:
         """Search the utterance that starts at the frame `first`, as far as it is settled."""
+
+    def locate(self, first: int, is_wanted: Callable[[tuple[int, ...]], bool]) -> Match | None:
+        """In place of `decode`: where the best sentence is, if its words so far are wanted."""
 
     def sound(self, audio: Audio) -> Sound:
         """The utterance that was decoded, with all the work that has been done on it."""

@@ -13,15 +13,17 @@ import numpy as np
 
 from compilers.diagnostics import Diagnostic, failure
 from compilers.program import Program
+from compilers.wake import Wake
 from corpora.audio import Audio
-from recognizer.pipeline.analysis import NO_SENTENCE, NO_SPEECH, Analysis, SearchSpace, Sound
+from recognizer.pipeline.analysis import NO_SENTENCE, Analysis, SearchSpace, Sound
 from recognizer.pipeline.blas import one_blas_thread
 from recognizer.pipeline.endpointing import endpointing_of
 from recognizer.pipeline.limits import check_length
 from recognizer.pipeline.online import OnlineDecoder
 from recognizer.pipeline.order import check_products, check_segments, runnable
+from recognizer.pipeline.spotter import Spotter
 from recognizer.pipeline.stage import Stage
-from recognizer.pipeline.waking import Waking, command_after, not_woken, waking_in
+from recognizer.pipeline.waking import Waking, command_after, is_misheard, not_woken
 
 
 class Pipeline:
@@ -34,7 +36,11 @@ class Pipeline:
         self.stages = tuple(kinds[it.kind](it, program) for it in runnable(program.pipeline, kinds))
         check_segments(self.stages)
         self.endpointing = endpointing_of(program.first_stage("endpoint"))
-        self.wake_space = _wake_space(program, self.stages)
+        self.wake_space = self._phrase_space = None
+        if wake := program.wake:
+            _check_can_spot(wake, self.stages)
+            self.wake_space = SearchSpace(wake.words, wake.spotting_graph())
+            self._phrase_space = SearchSpace(wake.words, wake.phrase_graph())
         self._kinds = {each.kind: kinds[each.kind] for each in program.pipeline}
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -60,41 +66,53 @@ class Pipeline:
         If the program has a wake phrase, the utterance must hold it, unless its `waking` is given.
         """
         check_length(sound.audio.duration, "audio")
-        recognize = partial(self._search, self.space)
         if self.wake_space is None:
-            return recognize(sound)
-        if waking is None:
-            spotted = self.spot(sound)
-            if spotted.refusal or not (waking := waking_in(spotted, self.endpointing)):
-                is_silent = spotted.refusal is not None and spotted.refusal.reason == NO_SPEECH
-                return not_woken(sound, self.space, is_silent)
-        return command_after(waking, sound, recognize, self.endpointing)
+            return self._recognize(sound)
+        if waking:
+            return command_after(waking, sound, self._recognize, self.endpointing)
+        spotter, refused = self.spotter(sound.audio.rate), None
+        with one_blas_thread:
+            for each in spotter.hear(sound.audio.samples, is_last=True):
+                if (found := self.run(sound, each)).refusal:
+                    refused = found if found.is_woken else refused
+                elif not self.is_misheard(each, found.hypotheses[0].fit, found.sound):
+                    return found
+        return refused or not_woken(sound, self.space, is_silent=not spotter.has_heard_speech)
 
-    def spot(self, sound: Sound) -> Analysis:
-        """Search for the program's wake phrase."""
+    def is_misheard(self, waking: Waking, fit: float, sound: Sound) -> bool:
+        """Whether the phrase was really the start of the command after it, which has this `fit`."""
+        return is_misheard(waking, fit, sound, self._recognize)
+
+    def spotter(self, rate: int, decoder: OnlineDecoder | None = None) -> Spotter:
+        """A spotter of the program's wake phrase, with a new decoder unless one is given."""
+        assert self.program.wake is not None
         assert self.wake_space is not None
-        return self._search(self.wake_space, sound)
+        assert self._phrase_space is not None
+        decoder = decoder or self.online(self.wake_space, rate)
+        assert decoder is not None  # a pipeline with a wake phrase is checked for one
+        verify = partial(self._search, self._phrase_space)
+        return Spotter(decoder, rate, self.endpointing, self.program.wake.is_phrase, verify)
 
     def online(self, space: SearchSpace, rate: int) -> OnlineDecoder | None:
         """The decoder of the first stage that can work on a stream as it arrives."""
         ahead = Analysis(Sound(Audio(np.empty(0, np.float32), rate)), space)
-        run_stages([each for each in self.stages if "foreground" in each.MAKES], ahead)
+        run_stages([each for each in self.stages if each.needs_no_audio()], ahead)
         decoders = (stage.online(ahead, rate, self.endpointing) for stage in self.stages)
         return next(filter(None, decoders), None)
+
+    def _recognize(self, sound: Sound) -> Analysis:
+        return self._search(self.space, sound)
 
     def _search(self, space: SearchSpace, sound: Sound) -> Analysis:
         return concluded(run_stages(self.stages, Analysis(sound, space)))
 
 
-def _wake_space(program: Program, stages: Iterable[Stage]) -> SearchSpace | None:
-    if (wake := program.wake) is None:
-        return None
+def _check_can_spot(wake: Wake, stages: Iterable[Stage]) -> None:
     if {stage.APPLIES for stage in stages if stage.is_search()} != {"wake"}:
         fix = "make every search of the pipeline a `frame_search`, or `remove wake`"
         raise failure(
             [Diagnostic("error", "this pipeline cannot spot a wake phrase", wake.at, fix)]
         )
-    return SearchSpace(wake.words, wake.phone_graph)
 
 
 def steps(stages: Iterable[Stage], analysis: Analysis) -> Iterator[Stage]:

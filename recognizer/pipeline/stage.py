@@ -10,7 +10,7 @@ from compilers.archive import Table
 from compilers.diagnostics import SpecError
 from compilers.language.files import LIBRARY_PREFIX
 from compilers.program import Program
-from compilers.stages import SettingValue, StageDeclaration, StageSignature
+from compilers.stages import Product, SettingValue, StageDeclaration, StageSignature
 from recognizer.pipeline.analysis import Analysis, Memo
 from recognizer.pipeline.endpointing import Endpointing
 from recognizer.pipeline.examples import Example
@@ -18,6 +18,8 @@ from recognizer.pipeline.measuring import unstamped
 from recognizer.pipeline.online import OnlineDecoder
 
 Model = TypeVar("Model")
+
+_RULES: set[Product] = {"foreground"}  # products that say how to treat audio, and hold none
 
 
 class SegmentShape(NamedTuple):
@@ -50,6 +52,11 @@ class Stage(StageSignature, Memo, ABC):
         It keeps no state, so no result depends on the one before and threads can share a stage.
         """
 
+    @classmethod
+    def needs_no_audio(cls) -> bool:
+        """Whether all that it makes is a rule, which a stream can have before any audio."""
+        return not cls.NEEDS and bool(cls.MAKES) and set(cls.MAKES) <= _RULES
+
     def segments_after(self, given: SegmentShape) -> SegmentShape:
         """The shape of the segments that it leaves. Raises SpecError if it cannot use `given`."""
         return given
@@ -59,7 +66,7 @@ class Stage(StageSignature, Memo, ABC):
     ) -> OnlineDecoder | None:
         """A decoder that does this stage's work as a stream arrives, if it can be done so.
 
-        `analysis` has no audio yet. It gives the search space and the foreground.
+        `analysis` has no audio yet. It gives the search space, and what was made without audio.
         """
         return None
 

@@ -1,7 +1,7 @@
-"""A wake phrase and the command after it, which the same stages find in two runs.
+"""A wake phrase that has been heard, and the command after it.
 
 An hour of talk holds many syllables that sound like a short phrase. So a phrase is *sure* only if
-it fits very well and stands between pauses. Any other counts only if a command follows at once.
+it is an utterance by itself. Any other counts only if the next thing said is a command.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import PAUSE, WILDCARD
+from compilers.graphs import PAUSE
 from corpora.audio import Seconds
 from recognizer.pipeline.analysis import (
     NO_SENTENCE,
@@ -22,21 +22,20 @@ from recognizer.pipeline.analysis import (
 )
 from recognizer.pipeline.endpointing import Endpointing
 
-PAUSE_AROUND: Seconds = 0.12  # on each side of a sure phrase
-_SAME_BREATH: Seconds = 0.7
-_OTHER_SPEECH: Seconds = 0.4  # less than this before the phrase may be a breath or an "oh"
+SILENT = 0.3  # the most evidence of speech in a frame of a pause
+MARGIN: Seconds = 0.2  # of pause before the phrase
+_UNSURE_WAIT: Seconds = 3.0
 _MOST_PAUSES = 6  # that are tried as the end of a command
-_SILENT = 0.3  # the most evidence of speech in a frame of a pause
-_STRAY_FRAMES = 3  # of speech in a pause beside the phrase
 
 
 class Waking(NamedTuple):
     """Where a wake phrase was found."""
 
-    start: Seconds
+    start: Seconds  # or that of the speech which runs into it, if that is brief
     end: Seconds
     is_sure: bool
     is_amid_speech: bool  # somebody was talking before it
+    fit: float = 1.0
 
     def moved(self, by: Seconds) -> "Waking":
         """The same on another clock."""
@@ -44,24 +43,7 @@ class Waking(NamedTuple):
 
     def deadline(self, settings: Endpointing) -> Seconds:
         """The latest start of a command."""
-        return self.end + (settings.awake if self.is_sure else min(settings.awake, _SAME_BREATH))
-
-
-def waking_in(spotted: Analysis, settings: Endpointing) -> Waking | None:
-    """The likeliest place of the phrase, accepted or not, in a search of the wake space."""
-    words, frames = spotted.words, spotted.frames
-    if not (spotted.hypotheses and words and frames):
-        return None
-    best = spotted.hypotheses[0]
-    edges = np.array([each for each in best.path.edges if words.word[each] != PAUSE])
-    own = edges[words.word[edges] != WILDCARD]
-    start, end = float(words.start[own[0]]), float(words.end[own[-1]])
-    spoken = _speech_times(frames)
-    beside = [(start - PAUSE_AROUND, start), (end, end + PAUSE_AROUND)]
-    stands_alone = (np.diff(np.searchsorted(spoken, beside)) <= _STRAY_FRAMES).all()
-    talk = (words.end - words.start)[edges[words.start[edges] < start]].sum()
-    is_sure = stands_alone and best.fit >= settings.sure_wake
-    return Waking(start, end, bool(is_sure), bool(talk > _OTHER_SPEECH))
+        return self.end + (settings.awake if self.is_sure else min(settings.awake, _UNSURE_WAIT))
 
 
 def not_woken(sound: Sound, space: SearchSpace, is_silent: bool = False) -> Analysis:
@@ -91,13 +73,21 @@ def command_after(
     return found
 
 
-def _speech_times(frames: NetworkFrames) -> np.ndarray:
-    """The middle of each frame of foreground speech."""
-    is_speech = (np.diff(frames.speech) > _SILENT) & ~frames.is_background
-    return (np.flatnonzero(is_speech) + 0.5) * frames.step
+def is_misheard(
+    waking: Waking, fit: float, sound: Sound, recognize: Callable[[Sound], Analysis]
+) -> bool:
+    """Whether an unsure phrase and a command of this `fit` are likelier to be one command.
+
+    "May I have a latte" is not far from "Amelia, brew a latte".
+    """
+    if waking.is_sure:
+        return False
+    whole = recognize(sound.within(waking.start - MARGIN, sound.span[1]))
+    return not whole.refusal and whole.hypotheses[0].fit > waking.fit * fit
 
 
 def _pauses(frames: NetworkFrames, shortest: Seconds) -> Iterator[Seconds]:
-    """The middle of each pause between two stretches of speech."""
-    spoken = _speech_times(frames)
+    """The middle of each pause between two stretches of foreground speech."""
+    is_speech = (np.diff(frames.speech) > SILENT) & ~frames.is_background
+    spoken = (np.flatnonzero(is_speech) + 0.5) * frames.step
     return (float(spoken[n : n + 2].mean()) for n in np.flatnonzero(np.diff(spoken) >= shortest))

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import soxr
 
-from compilers.graphs import NONE, PAUSE
+from compilers.graphs import NONE, PAUSE, WILDCARD
 from corpora.audio import Audio
+from recognizer.decoders.diphone_graph import HEAD
 from recognizer.decoders.frame_search import FrameSearch, PartialPath
 from recognizer.features.log_mel import FeatureStream
 from recognizer.models.frame_network import FrameNetwork, FrameScores, ScoreStream
@@ -16,7 +17,7 @@ from recognizer.pipeline.analysis import Sound
 from recognizer.pipeline.buffer import RollingBuffer
 from recognizer.pipeline.endpointing import Endpointing
 from recognizer.pipeline.foreground import Foreground, LevelStream
-from recognizer.pipeline.online import OnlineDecoder, PartialResult
+from recognizer.pipeline.online import Match, OnlineDecoder, PartialResult
 from recognizer.stages.search.background import pause_relief, speech_evidence, with_relief
 
 
@@ -46,6 +47,8 @@ class OnlineFrameSearch(OnlineDecoder):
     into background, and then the grammar is searched again from the scores that were kept.
     """
 
+    is_costly = True
+
     def __init__(self, first_pass: FirstPass, settings: Endpointing, rate: int) -> None:
         network, front_end = first_pass.network, first_pass.network.description.front_end
         self.frame_seconds = front_end.frame_seconds
@@ -62,6 +65,8 @@ class OnlineFrameSearch(OnlineDecoder):
         self._is_background = np.empty(0, bool)
         self._searches: Searches | None = None
         self._relief = np.empty(0, np.float32)  # that the grammar has been searched with
+        self._spotting: FrameSearch | None = None
+        self._spotted = 0  # how many frames that has taken
 
     @property
     def delay(self) -> int:
@@ -85,7 +90,8 @@ class OnlineFrameSearch(OnlineDecoder):
         return speech_evidence(costs, self._inventory) * ~self._is_background[len(self._evidence) :]
 
     def discard_before(self, frame: int) -> None:
-        dropped, self._first, self._searches = frame - self._first, frame, None
+        dropped, self._first = frame - self._first, frame
+        self._searches, self._spotting, self._spotted = None, None, 0
         self._costs.drop_before(frame)
         self._hidden.drop_before(frame)
         self._levels, self._evidence = self._levels[dropped:], self._evidence[dropped:]
@@ -109,6 +115,19 @@ class OnlineFrameSearch(OnlineDecoder):
         self._searches = Searches(grammar, loop, self._is_background[: len(relief)])
         return self._partial(self._searches)
 
+    def locate(self, first: int, is_wanted: Callable[[tuple[int, ...]], bool]) -> Match | None:
+        """Wildcards can take the background, so this search never has to begin again."""
+        grammar = self._spotting = self._spotting or self._first_pass.search_grammar()
+        grammar.advance(self._costs.read(first + self._spotted))
+        self._spotted = self._costs.length - first
+        if not is_wanted(_spoken(grammar.leading_path())) or not (path := grammar.best_path()):
+            return None
+        arcs = np.arange(len(path.arcs))
+        word = np.append(path.words, PAUSE)[np.searchsorted(path.word_end, arcs, "right")]
+        own = arcs[(word > WILDCARD) & self._is_spoken(grammar, path.arcs)]
+        starts = first + np.append(path.state_start[:, HEAD], len(path.frame_unit))
+        return Match(int(starts[own[0]]), int(starts[own[-1] + 1]))
+
     def sound(self, audio: Audio) -> Sound:
         assert self._searches is not None
         scores = FrameScores(self._searches.phone_loop.costs, self._hidden.read(self._first))
@@ -130,10 +149,13 @@ class OnlineFrameSearch(OnlineDecoder):
         else:
             self._is_background = np.zeros(len(self._levels), bool)
 
+    def _is_spoken(self, search: FrameSearch, arcs: np.ndarray) -> np.ndarray:
+        phones = search.graph.phone[arcs]
+        return (phones != NONE) & (phones != self._first_pass.pause_phone)
+
     def _partial(self, searches: Searches) -> PartialResult:
         leader = searches.grammar.leading_path()
-        phones = searches.grammar.graph.phone[leader.arcs]
-        ends = leader.arc_end[(phones != NONE) & (phones != self._first_pass.pause_phone)]
+        ends = leader.arc_end[self._is_spoken(searches.grammar, leader.arcs)]
         speech_end = self._first + int(ends[-1]) if len(ends) else self._first
         # With no rule for the foreground, nothing says that the speech goes on past the search.
         known = self._is_background if self._first_pass.foreground else searches.is_background

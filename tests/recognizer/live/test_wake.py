@@ -2,9 +2,13 @@
 
 import numpy as np
 import pytest
+import soxr
 
 import recognizer
+from compilers.graphs import WILDCARD
 from corpora.corpus import read_corpus
+from recognizer.api import pipeline_of
+from recognizer.pipeline.runner import Pipeline
 from recognizer.training.noises import at_level
 from tests.recognizer.live.support import CANCEL, KITCHEN, RATE, SPEC, pcm, silence, streamed
 
@@ -95,6 +99,77 @@ def test_the_phrase_may_be_repeated_while_awake(sleeper, spoken):
 def test_a_phrase_inside_a_sentence_opens_no_wait(sleeper, spoken):
     parts = spoken(f"she said {WAKE} and went home"), silence(1.5), spoken(CANCEL)
     assert both_ways(sleeper, *parts) == ([("", False)], [])
+
+
+@pytest.mark.parametrize("phrase", ["athena", WAKE])
+def test_real_phrases_alone_wake_a_stream(speech, phrase):
+    sleeper = recognizer.compile_text(f"{SPEC}wake athena | {WAKE}")
+    own = [each for each in read_corpus(speech / "dev/wake.jsonl") if each.text == phrase][:20]
+    assert sum(bool(streamed(sleeper.stream(RATE), [it.read().samples])) for it in own) >= 18
+
+
+def test_only_a_phrase_soon_after_talk_needs_the_fit_of_sure_wake(spoken):
+    strict = recognizer.compile_text(SOURCE + "set endpointing.sure_wake = 1")
+    phrase, command = (at_level(spoken(each), 0.1) for each in (WAKE, CANCEL))
+    speech = at_level(spoken("how now brown cow"), 0.1)
+    # The decoder dozes and restarts in both of the longer pauses.
+    for pause, is_sure in ((0.4, False), (2, False), (4, True)):
+        stream = strict.stream(RATE)
+        stream.feed(np.concatenate([speech, silence(pause), phrase, silence(1.5)]))
+        assert stream.is_awake == is_sure
+        assert heard(streamed(stream, [command])) == [(CANCEL, True)]
+
+
+def test_an_unsure_phrase_lapses_in_silence_and_hides_no_later_one(sleeper, spoken):
+    unsure = spoken(f"and then the old man said {WAKE}")
+    assert both_ways(sleeper, unsure, silence(4), spoken(CANCEL)) == ([("", False)], [])
+    parts = spoken(f"she said {WAKE} and went home"), silence(0.3), spoken(f"{WAKE} {CANCEL}")
+    assert both_ways(sleeper, *parts) == ([(CANCEL, True)],) * 2
+
+
+def test_the_first_words_of_a_command_are_not_taken_for_the_phrase(spoken):
+    source = "use english\ngrammar { ask = [can you] turn on the lights }\nwake "
+    said = spoken("can you turn on the lights")
+    # The same phrase does pass where the grammar has no better reading of those words.
+    other = recognizer.compile_text(source.replace("[can you] ", "") + "canoe")
+    assert both_ways(other, said) == ([("turn on the lights", True)],) * 2
+    assert both_ways(recognizer.compile_text(source + "canoe"), said) == ([("", False)], [])
+
+
+def test_a_phrase_at_the_very_end_of_a_stream_is_reported(sleeper, spoken):
+    (result,) = streamed(sleeper.stream(RATE), [np.trim_zeros(spoken(WAKE))])
+    assert (result.reason, result.woken) == ("no speech", True)
+
+
+def test_a_stream_stays_awake_when_it_switches(sleeper, spoken):
+    stream = sleeper.stream(RATE)
+    stream.feed(np.append(spoken(WAKE), silence(2)))
+    stream.switch_to(sleeper.with_intents("cancel"))
+    parts = spoken(CANCEL), silence(1), spoken(f"{WAKE} {KITCHEN}")
+    assert [each.text for each in streamed(stream, parts) if each.accepted] == [CANCEL]
+
+
+def test_a_phrase_is_verified_once_and_under_no_wildcard(sleeper, spoken, monkeypatch):
+    spaces, search, pipeline = [], Pipeline._search, pipeline_of(sleeper)
+    monkeypatch.setattr(Pipeline, "_search", lambda *it: (spaces.append(it[1]), search(*it))[1])
+    stream = sleeper.stream(RATE)
+    spaces.clear()  # of the warm-up
+    stream.feed(np.concatenate([silence(1), spoken(WAKE), silence(2)]))
+    (space,) = spaces
+    assert WILDCARD in pipeline.wake_space.graph.word
+    assert WILDCARD not in space.graph.word
+
+
+@pytest.mark.parametrize("rate", [8000, 44100])
+def test_any_rate_will_do(sleeper, spoken, rate):
+    samples = soxr.resample(np.concatenate([spoken(WAKE), silence(4), spoken(CANCEL)]), RATE, rate)
+    results = [sleeper.recognize(samples, rate), *streamed(sleeper.stream(rate), [samples])]
+    assert heard(results) == [(CANCEL, True)] * 2
+
+
+def test_silence_is_no_speech(sleeper):
+    assert sleeper.recognize(silence(1), RATE).reason == "no speech"
+    assert sleeper.stream(RATE).finish() == []
 
 
 def test_chunking_changes_nothing(sleeper, spoken, talk):
