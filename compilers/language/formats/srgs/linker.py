@@ -6,19 +6,18 @@ public rules is. The rule `city` of another file `places.grxml` is called `place
 
 import dataclasses
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 from urllib.parse import unquote
 
-import networkx as nx
-
 from compilers.diagnostics import LocatedError, Location, Report, did_you_mean
 from compilers.grammar.formula_checks import Yields
-from compilers.grammar.rules import GrammarRule, Pattern, Reference, Slot, Wildcard, references
+from compilers.grammar.rules import Pattern, Reference, Slot, Wildcard
 from compilers.language.declarations import INTENT_PREFIX, Declaration
 from compilers.language.formats.patterns import declared, with_parts
-from compilers.language.formats.srgs import abnf_reader, tags
+from compilers.language.formats.srgs import abnf_reader
 from compilers.language.formats.srgs.grammar import SrgsFile
+from compilers.language.formats.srgs.meanings import TaggedRule, interpreted
 from compilers.language.sources import Sources
 
 VALUE_SLOT = "value"  # holds a sentence's own value, if it has that and no other slot
@@ -36,19 +35,15 @@ def is_srgs(text: str) -> bool:
 def srgs_declarations(text: str, file: str, sources: Sources) -> list[Declaration]:
     """The grammar rules of an SRGS file and of all that it refers to."""
     first = _read(text, file, sources.report)
-    rules = {rule.name: rule for rule in _Linker(first, sources).rules()}
-    yields, recursive = _yields(rules)
+    rules = {each.rule.name: each for each in _Linker(first, sources).rules()}
     declarations = [Declaration("grammar", it.name, None, it.at) for it in first.unreadable]
     sentences = _sentences(first, is_needed=file == sources.root)
-    for name, rule in rules.items():
-        if name in recursive:  # a formula would follow the reference that has to come last
-            pattern = tags.with_outputs(rule.pattern)
-        else:
-            pattern = tags.with_exact_outputs(rule.pattern, yields)
+    patterns, yields = interpreted(rules, sentences, sources.report)
+    for name, (rule, _) in rules.items():
         if name in sentences:
-            declarations += _intent(name, pattern, rule.at, yields, sources.report)
+            declarations += _intent(name, patterns[name], rule.at, yields, sources.report)
         else:
-            declarations.append(declared(name, pattern, rule.at))
+            declarations.append(declared(name, patterns[name], rule.at))
     if not declarations:  # so that the one error is not followed by others
         declarations.append(Declaration("grammar", file, None, Location(file, 1)))
     return declarations
@@ -90,19 +85,6 @@ def _intent(
     return [declared(name, pattern, at), declared(INTENT_PREFIX + name, valued, at, intent=name)]
 
 
-def _yields(rules: Mapping[str, GrammarRule]) -> tuple[Yields, set[str]]:
-    """What each rule gives to the slots inside and around it, and which rules are recursive."""
-    calls = nx.DiGraph({name: references(it.pattern) & rules.keys() for name, it in rules.items()})
-    cycles = nx.condensation(calls)
-    groups = [sorted(cycles.nodes[n]["members"]) for n in nx.topological_sort(cycles)][::-1]
-    recursive = {name for group in groups for name in group if group[1:] or name in calls[name]}
-    valued = {
-        name: dataclasses.replace(rule, pattern=tags.with_outputs(rule.pattern))
-        for name, rule in rules.items()
-    }
-    return Yields(([valued[name] for name in group] for group in groups), recursive), recursive
-
-
 class _Linker:
     """Loads the files that are referred to, and gives each reference the full name of its rule."""
 
@@ -113,17 +95,18 @@ class _Linker:
         self._prefixes = {first.file: ""}
         self._public: dict[str, dict[str, bool]] = {}  # by file, for each of its rules
 
-    def rules(self) -> Iterator[GrammarRule]:
+    def rules(self) -> Iterator[TaggedRule]:
         for grammar in self._grammars:  # grows as references are followed, which may form cycles
             places: dict[str, Location] = {}
             for rule in grammar.rules:
                 if (first := places.setdefault(rule.name, rule.at)) != rule.at:
                     message = f"the rule '{rule.name}' is defined already, on line {first.line}"
                     grammar.report.error(rule.at, message, "join the two as alternatives")
-                linked = self._link(rule.pattern, grammar)
-                pattern = tags.with_assignments(linked, grammar.tag_format, grammar.report)
                 name = self._prefixes[grammar.file] + rule.name
-                yield dataclasses.replace(rule, name=name, pattern=pattern)
+                linked = dataclasses.replace(
+                    rule, name=name, pattern=self._link(rule.pattern, grammar)
+                )
+                yield TaggedRule(linked, grammar.tag_format)
 
     def _link(self, pattern: Pattern, grammar: SrgsFile) -> Pattern:
         if not isinstance(pattern, Reference):

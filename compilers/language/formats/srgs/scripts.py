@@ -1,4 +1,4 @@
-"""The tags that need no script engine: literals and plain assignments.
+"""The tags that need no script engine: literals, and assignments with any arithmetic.
 
 Their notation is that of Semantic Interpretation for Speech Recognition (SISR) 1.0, and of its
 drafts, which wrote `$` for `out`.
@@ -7,11 +7,12 @@ drafts, which wrote `$` for `out`.
 import re
 from typing import NamedTuple
 
+from compilers.grammar.formulas import Formula
 from compilers.grammar.rules import SlotValue
 from compilers.language import literals
+from compilers.language.formats.srgs.arithmetic import LATEST, read_arithmetic
 
 OUT = "out"  # the target that is the rule's own value
-LATEST = ""  # the source that is whichever rule was matched last
 
 _NAME = r"[^\W\d]\w*+"
 _STRING = r""""(?:[^"\\]|\\["'\\])*+"|'(?:[^'\\]|\\["'\\])*+'"""
@@ -23,9 +24,14 @@ _ASSIGNMENT = re.compile(
     rf"{_TARGET}\s*+=\s*+(?:(?P<string>{_STRING})|(?P<latest>rules\.latest\(\s*\)|\$\$)"
     rf"|(?:rules\.|\$)(?P<rule>{_NAME})(?:\.(?P<property>{_NAME}))?"
     r"|(?P<object>new\s+Object(?:\(\s*\))?|\{\s*\})|(?P<bare>-?[0-9]++(?:\.[0-9]++)?|\w[\w-]*+)"
-    r")\s*+(?:;\s*+|\Z)"
+    r"|(?P<arithmetic>[^;]++))\s*+(?:;\s*+|\Z)"
 )
 _CHANGE = re.compile(rf"(?<![\w.$]){_TARGET}\s*+[-+*/]?=(?!=)")
+# As in `out++`, `out %= 2`, `out[0] = 1`, `out.push(1)` and `out.to.city = 1`.
+_OTHER_CHANGE = re.compile(
+    rf"(?<![\w.$])(?P<step>\+\+|--)?(?:out|\$)(?![\w$])(?:\.(?P<slot>{_NAME})(?!\s*+\())?+"
+    r"""(?(step)|\s*+(?:\+\+|--|[%&|^<>*?]{1,3}=|\[(?!["']\w++["']\])|\.))"""
+)
 _STRING_OR_COMMENT = re.compile(rf"(?P<string>{_STRING})|//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)")
 _LITERAL = re.compile(rf"(?P<string>{_STRING});?|[^=;(){{}}\[\]$+]+")
 
@@ -40,7 +46,7 @@ class Assignment(NamedTuple):
     """What a tag gives to a slot, or to `OUT`."""
 
     target: str
-    source: SlotValue | RuleValue
+    source: SlotValue | RuleValue | Formula
 
 
 def literal(tag: str, tag_format: str) -> SlotValue | None:
@@ -67,6 +73,10 @@ def assignments(tag: str, tag_format: str) -> list[Assignment] | None:
             if isinstance(value, str) and tag_format.startswith("semantics"):
                 return None  # a variable
             found.append(Assignment(target, value))
+        elif match["arithmetic"]:
+            if (formula := read_arithmetic(match["arithmetic"])) is None:
+                return None
+            found.append(Assignment(target, formula))
         elif match["property"] not in (None, OUT, "_value"):
             if match["property"] != target:  # under its own name, a rule's slot is there already
                 return None
@@ -77,7 +87,8 @@ def assignments(tag: str, tag_format: str) -> list[Assignment] | None:
 
 def targets(script: str) -> set[str]:
     """What a script seems to change."""
-    return {_target(match) for match in _CHANGE.finditer(script)}
+    assigned = {_target(match) for match in _CHANGE.finditer(script)}
+    return assigned | {match["slot"] or OUT for match in _OTHER_CHANGE.finditer(script)}
 
 
 def _target(match: re.Match[str]) -> str:

@@ -175,7 +175,46 @@ def test_a_comment_in_a_tag_is_no_script():
     assert (meaning(program, "go").slots, program.warnings) == ({"to": "a//b"}, ())
 
 
-def test_the_warning_of_a_skipped_script_says_what_is_passed_on():
-    text = "#ABNF 1.0;\nroot $a;\n$a = $n hundred {out = rules.n * 100};\n$n = two {2};"
-    (warning,) = compiled(text, name="a.abnf").warnings
-    assert "any value of a rule before it is passed on" in warning.message
+NUMBERS = "$n = two {out = 2} | three {out = 3}; $m = five {out = 5}; $s = six {out.x = 6};"
+
+
+@pytest.mark.parametrize(
+    ("rules", "text", "slots"),
+    [
+        ("$main = $n hundred {out = rules.n * 100};", "two hundred", {"value": 200}),
+        ("$main = $n ty $m {$ = $n*10 + $m;};", "three ty five", {"value": 35}),
+        ("$main = $m $n {out = -(rules.latest() + 1) / 2};", "five two", {"value": -1.5}),
+        ("$main = $n $m {out.a = rules.n - 1; out.b = rules.m};", "two five", {"a": 1, "b": 5}),
+        ("$main = an hour {out.s = 60 * 60};", "an hour", {"s": 3600}),
+        ("$main = $h {out.y = $h + 1}; $h = $n hundred {$ = $n * 100};", "two hundred", {"y": 201}),
+        ("$main = $n dozen {out = rules.n * 12} | none {out = 0};", "none", {"value": 0}),
+    ],
+)
+def test_arithmetic_is_carried_out(rules, text, slots):
+    program = abnf(rules + NUMBERS)
+    assert (meant(program, text), program.warnings) == (("main", slots), ())
+
+
+@pytest.mark.parametrize(
+    ("rules", "text"),
+    [
+        ("$main = $n hundred {out = times(rules.n, 100)};", "two hundred"),
+        ("$main = $n {out = rules.n} [hundred {out *= 100}];", "two hundred"),
+        ("$main = $n {out = rules.n} more {out++};", "two more"),
+        ("$main = $n more {out.push(rules.n)};", "two more"),
+        ("$main = $n {out = rules.n * 10} [$m {out += rules.m}];", "two five"),
+        ("$main = $n [$m] {out = rules.n * 10 + rules.m};", "two five"),
+        ("$main = $n <1-2> {out = rules.n * 10};", "two three"),
+        ("$main = $n $w {out = rules.n + rules.w}; $w = bee;", "two bee"),
+        ("$main = $n hundred {out = rules.n / 0};", "two hundred"),
+        ("$main = $n hundred {out.x = f(rules.n)};", "two hundred"),
+        ("$main = $s hundred {out.x = rules.s.x * 100};", "six hundred"),
+        ("$main = $s hundred {out = rules.s.x * 100};", "six hundred"),
+        ("$main = $h {out.y = rules.h + 1}; $h = $n hundred {out = f($n)};", "two hundred"),
+        ("$main = $n {out = f($n)} [$more]; $more = and $main | $m;", "two and three five"),
+    ],
+)
+def test_no_inner_value_passes_for_the_result_of_a_skipped_script(rules, text):
+    program = abnf(rules + NUMBERS)
+    assert meant(program, text) == ("main", {})
+    assert any("is skipped" in each.message for each in program.warnings)
