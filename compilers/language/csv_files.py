@@ -12,6 +12,7 @@ from compilers.language.parsing import Fragment
 from compilers.language.sources import Sources
 from compilers.plain_text import TextError
 from compilers.plain_text.formats import WORKBOOK, foreign_format
+from compilers.plain_text.stray_commas import stray_comma
 from compilers.plain_text.tables import Headings, Row, Table, as_table, find_columns, split_table
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
@@ -30,8 +31,12 @@ def read_table(file: str, at: Location, sources: Sources, headings: Headings) ->
     try:
         if is_workbook(file, sources):
             return as_table(_workbook_rows(file, sources), headings, needs_header=False)
-        text = sources.text(file, at)
-        return None if text is None else split_table(text, headings)
+        if (text := sources.text(file, at)) is None:
+            return None
+        table = split_table(text, headings)
+        if doubt := stray_comma(table, text):
+            sources.report.warning(Location(file, doubt.line or 1), str(doubt), doubt.fix)
+        return table
     except TextError as error:
         sources.report.error(Location(file, error.line or 1), str(error), error.fix)
         return None

@@ -1,5 +1,6 @@
 """A list in YAML, JSON or JSON Lines: phrases, `phrase: value` pairs, or records."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -19,6 +20,8 @@ from compilers.plain_text.tables import Headings, find_columns, fold
 
 _AS_RECORDS = "write a list of records, each with its phrases: - {phrase: [a, b], value: x}"
 _KEYS_AS_PHRASES = "the keys here are read as phrases"
+# 17, user_17, a hash or UUID, and light.hall.
+_ID = re.compile(r"[a-z]*[_-]?\d+|[\da-f-]{16,}|[a-z_]{2,}\.[a-z\d_]{2,}", re.IGNORECASE)
 
 
 def entries_of_tree(root: YamlNode, columns: Mapping[str, str], report: Report) -> list[ListEntry]:
@@ -48,6 +51,8 @@ def entries_of_tree(root: YamlNode, columns: Mapping[str, str], report: Report) 
             else:
                 entries += [_entry(key, _value(value), None) for key, value in item.pairs]
     bad.report()
+    if not record_keys:
+        _warn_if_reversed(entries, report)
     return entries
 
 
@@ -82,6 +87,23 @@ def _warn_if_record(root: YamlMap, report: Report) -> None:
     if any(isinstance(each, YamlScalar) and isinstance(each.value, str) for each in names):
         fix = f"if this is one record, {how_to_name(_keys(root), root.at.file)}"
         report.warning(root.at, _KEYS_AS_PHRASES, f"{fix}; if not, start each pair with '- '")
+
+
+def _warn_if_reversed(pairs: Sequence[ListEntry], report: Report) -> None:
+    """An export often maps ids to names. But "one" may be said for `low`, so nothing is swapped."""
+
+    def has_name(pair: ListEntry) -> bool:
+        name = pair.value if isinstance(pair.value, str) else ""
+        return any(map(str.isalpha, name)) and not _ID.fullmatch(name)
+
+    if all(_ID.fullmatch(each.phrase) for each in pairs) and any(map(has_name, pairs)):
+        key, at, value, _ = next(filter(has_name, pairs))
+        message = f"{_KEYS_AS_PHRASES}, so '{key}' is what is said, and '{value}' is its value"
+        fix = (
+            f'to say the names, swap each pair: "{value}": "{key}"; to say the keys, write a list '
+            f'of records: {{"phrase": "{key}", "value": "{value}"}}'
+        )
+        report.warning(at, message, fix)
 
 
 def _record_keys(items: Sequence[YamlNode], columns: Mapping[str, str], report: Report) -> set[str]:

@@ -237,3 +237,34 @@ def test_the_example_in_the_manual():
     program = english(spec, {name: content})
     assert program.expectations
     assert_expectations_hold(program)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_doubted"),
+    [
+        ("phrase,value,weight\nred,r,1\nSmith, John,17\n", True),
+        ("phrase,value\nred,1\nSmith, John\n", True),
+        ('phrase,value\nred,1\n"Smith, John",2\n', False),
+        ("phrase,value\nred,1\ngreen, 2\n", False),
+        ("phrase,value\nred,r\ngreen, g\n", False),
+        ("phrase,value\nred, r\ngreen, g\n", False),
+        ("phrase, value, weight\nred,r,1\ngreen, g,2\n", False),
+    ],
+)
+def test_a_comma_that_shifts_a_short_row_is_doubted(content, is_doubted):
+    found = [(it.at.line, it.message) for it in compiled("a.csv", content).warnings]
+    assert found == [(3, "the comma before 'John' puts it in the column 'value'")] * is_doubted
+
+
+@pytest.mark.parametrize("key", ["1", "user_17", "light.hall", "0a1b2c3d-0a1b-4c3d-8e9f"])
+def test_pairs_of_an_id_and_a_name_get_a_warning_that_shows_the_swap(key):
+    program = compiled("a.json", json.dumps({key: "Ann", "2": "Bob"}))
+    assert any(f'"Ann": "{key}"' in each.fix for each in program.warnings)
+    assert values(program, "2") == ["Bob"]
+
+
+@pytest.mark.parametrize(
+    "content", ['{"1": 10, "2": 20}', '{"1": "low", "top": "high"}', '[{"phrase": "1", "id": "a"}]']
+)
+def test_numbers_that_are_meant_to_be_said_get_no_warning(content):
+    assert compiled("a.json", content).warnings == ()
