@@ -13,6 +13,7 @@ from corpora.paths import FileFinder, find_audio
 from corpora.recording import Recording
 from corpora.tiers import read_textgrid, spoken_text, word_tier
 from corpora.timit import timit_speaker
+from corpora.utterance_ids import without_ids
 
 _LABEL_SUFFIXES = (".txt", ".lab", ".normalized.txt", ".original.txt", ".wrd")
 _AUDIO_FOLDER = re.compile(r"wav(s|\d+\w*)?|flac|audio|clips", re.IGNORECASE)
@@ -27,19 +28,21 @@ def read_folder(folder: Path) -> list[Recording]:
     finder = FileFinder()
     if not (paths := find_audio(folder)):
         return [each for path in listings_in(folder, finder) for each in read_listing(path)]
-    listed, recordings = _Listed(folder, finder), list[Recording]()
+    recordings = []
     for path in paths:
         relative = path.relative_to(folder)
         speaker = timit_speaker(path) or (relative.parts[0] if len(relative.parts) > 1 else None)
         recording = Recording(relative.as_posix(), path, speaker=speaker)
-        recordings += listed.label(_labelled(recording, finder))
-    return recordings
+        recordings.append(_labelled(recording, finder))
+    listed = _Listed(folder, finder)
+    return [row for each in without_ids(recordings) for row in listed.label(each)]
 
 
 def read_single_file(path: Path) -> list[Recording]:
     """One audio file with its labels: one recording, or one for each segment that is listed."""
     finder = FileFinder()
-    return _Listed(path.parent, finder).label(_labelled(Recording(path.name, path), finder))
+    (recording,) = without_ids([_labelled(Recording(path.name, path), finder)])
+    return _Listed(path.parent, finder).label(recording)
 
 
 def where_labels_are_sought(audio: Path) -> str:

@@ -2,10 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from compilers.plain_text import numbered_lines
+from corpora.bad_rows import well_formed
 from corpora.errors import CorpusError
 
 Fields = dict[str, object]
@@ -22,17 +23,19 @@ def is_json(text: str, path: Path) -> bool:
 
 
 def json_rows(text: str, path: Path) -> Iterator[PlacedRow]:
-    """Each row in turn. Raises CorpusError at one that is not a JSON object."""
+    """Each row in turn. Raises CorpusError if more than a few are not JSON objects."""
     if _ARRAY.match(text):
         array = parse_json(text, str(path), whole_file=True)
         assert isinstance(array, list)
-        return _objects((f"{path}: item {number}", row) for number, row in enumerate(array, 1))
-    places = ((f"{path}:{number}", line) for number, line in numbered_lines(text))
-    return _objects(
-        (place, parse_json(line, place))
-        for place, line in places
-        if not line.startswith(("#", "//"))
-    )
+        items = enumerate(array, 1)
+        return well_formed(lambda item: _object(f"{path}: item {item[0]}", item[1]), items)
+
+    def parsed(line: tuple[int, str]) -> PlacedRow:
+        place = f"{path}:{line[0]}"
+        return _object(place, parse_json(line[1], place))
+
+    lines = (each for each in numbered_lines(text) if not each[1].startswith(("#", "//")))
+    return well_formed(parsed, lines)
 
 
 def parse_json(text: str, place: str, whole_file: bool = False) -> object:
@@ -50,8 +53,7 @@ def parse_json(text: str, place: str, whole_file: bool = False) -> object:
         raise CorpusError(f"{place}: the JSON is nested too deeply or has a huge number") from None
 
 
-def _objects(rows: Iterable[tuple[str, object]]) -> Iterator[PlacedRow]:
-    for place, row in rows:
-        if not isinstance(row, dict):
-            raise CorpusError(f'{place}: expected an object such as {{"audio_filepath": "a.wav"}}')
-        yield place, row
+def _object(place: str, row: object) -> PlacedRow:
+    if not isinstance(row, dict):
+        raise CorpusError(f'{place}: expected an object such as {{"audio_filepath": "a.wav"}}')
+    return place, row

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from compilers.plain_text import numbered_lines
+from corpora.bad_rows import well_formed
 from corpora.commands import NEVER_RUN, Source, source_of
 from corpora.errors import CorpusError
 from corpora.paths import FileFinder, recipe_folders
@@ -22,14 +23,14 @@ def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
         _read_table(finder.find_in(folder, name)) for name in ("text", "utt2spk", "segments")
     )
     bases = recipe_folders(folder)
-    recordings = {
-        name: _whole_file(name, written, place, bases, finder)
-        for name, (written, place) in _read_table(wav_scp).items()
-    }
+    listed = _read_table(wav_scp)
+    whole = well_formed(lambda name: _whole_file(name, *listed[name], bases, finder), listed)
+    recordings = files = {each.name: each for each in whole}
     if segments:
-        recordings = {name: _segment(name, *row, recordings) for name, row in segments.items()}
+        parts = well_formed(lambda name: _segment(name, *segments[name], files), segments)
+        recordings = {each.name: each for each in parts}
     for name, (_, place) in texts.items():
-        if name not in recordings:
+        if name not in (segments or listed):
             problem = f"{place}: {name} is not in {'segments' if segments else wav_scp.name}"
             recordings[name] = Recording(name, wav_scp, problem=problem)
     return [
@@ -44,14 +45,17 @@ def read_kaldi_folder(wav_scp: Path) -> list[Recording]:
 
 def _read_table(path: Path | None) -> _Table:
     table: _Table = {}
-    for number, line in numbered_lines(read_text(path) if path else ""):
-        if line.startswith("#"):
-            continue
-        name, *rest = line.split(maxsplit=1)
-        value, place = "".join(rest), f"{path}:{number}"
+
+    def entry(line: tuple[int, str]) -> tuple[str, tuple[str, str]]:
+        name, *rest = line[1].split(maxsplit=1)
+        value, place = "".join(rest), f"{path}:{line[0]}"
         if name in table and table[name][0] != value:
             raise CorpusError(f"{place}: {name} is already given at {table[name][1]}")
-        table[name] = value, place
+        return name, (value, place)
+
+    lines = numbered_lines(read_text(path) if path else "")
+    for name, row in well_formed(entry, (each for each in lines if not each[1].startswith("#"))):
+        table[name] = row
     return table
 
 

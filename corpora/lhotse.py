@@ -8,6 +8,7 @@ from typing import TypeVar
 import msgspec
 from msgspec import Struct
 
+from corpora.bad_rows import well_formed
 from corpora.commands import NEVER_RUN, Source, source_of
 from corpora.errors import CorpusError
 from corpora.json_rows import Fields, PlacedRow, json_rows
@@ -70,10 +71,10 @@ def read_lhotse(rows: Sequence[PlacedRow], path: Path) -> list[Recording]:
             )
         return list(_supervised(rows, list(json_rows(read_text(other), other)), locator))
     if "sources" not in rows[0][1]:
-        return [_of_cut(_parsed(row, _Cut), row[0], locator) for row in rows]
+        return list(well_formed(lambda row: _of_cut(_parsed(row, _Cut), row[0], locator), rows))
     if other := _partner(path, "recordings", "supervisions"):
         return list(_supervised(list(json_rows(read_text(other), other)), rows, locator))
-    return [locator.recording(_parsed(row, _Audio), None, row[0]) for row in rows]
+    return list(well_formed(lambda it: locator.recording(_parsed(it, _Audio), None, it[0]), rows))
 
 
 class _Locator:
@@ -105,14 +106,17 @@ class _Locator:
 def _supervised(
     supervisions: Sequence[PlacedRow], recordings: Sequence[PlacedRow], locator: _Locator
 ) -> Iterator[Recording]:
-    audio = {each.id: each for each in (_parsed(row, _Audio) for row in recordings)}
-    for row in supervisions:
+    audio = {each.id: each for each in well_formed(lambda row: _parsed(row, _Audio), recordings)}
+
+    def supervised(row: PlacedRow) -> Recording:
         each, place = _parsed(row, _Supervision), row[0]
         if each.recording_id in audio:
             whole = locator.recording(audio[each.recording_id], each.channel, place)
         else:
             whole = locator.faulty(each.recording_id, "is not among the recordings", place)
-        yield _labelled(whole, each, [each], place)
+        return _labelled(whole, each, [each], place)
+
+    return well_formed(supervised, supervisions)
 
 
 def _of_cut(cut: _Cut, place: str, locator: _Locator) -> Recording:

@@ -8,8 +8,10 @@ from itertools import chain
 from pathlib import Path
 
 from compilers.plain_text.formats import WORKBOOK, foreign_format
-from compilers.plain_text.tables import Table, as_table, find_columns, split_table
+from compilers.plain_text.stray_commas import stray_comma
+from compilers.plain_text.tables import Row, Table, as_table, find_columns, split_table
 from corpora.audio import Seconds
+from corpora.bad_rows import well_formed
 from corpora.errors import CorpusError
 from corpora.json_rows import Fields, PlacedRow, is_json, json_rows, parse_json
 from corpora.lhotse import is_lhotse, read_lhotse
@@ -38,7 +40,7 @@ _SLOT_COLUMN = re.compile(r"slots?[.:_ ]\s*(.+)", re.IGNORECASE)
 
 
 def read_manifest(path: Path) -> list[Recording]:
-    """The recordings that a manifest lists. Raises CorpusError at a row that is malformed."""
+    """The recordings that a manifest lists. Raises CorpusError if many rows are malformed."""
     content = read_content(path)
     if foreign_format(content) == WORKBOOK:
         return _recordings(_table_rows(_workbook_table(content, path), path), path)
@@ -51,6 +53,7 @@ def read_manifest(path: Path) -> list[Recording]:
         table = split_table(text, _FIELD_NAMES, needs_header=True)
     if table.header is None and is_ljspeech(text):
         return read_ljspeech(text, path)
+    warn_of(stray_comma(table, text), path)
     return _recordings(_table_rows(table, path), path)
 
 
@@ -64,7 +67,7 @@ def _of_json(rows: Iterator[PlacedRow], path: Path) -> list[Recording]:
 
 def _recordings(rows: Iterable[PlacedRow], path: Path) -> list[Recording]:
     finder = FileFinder()
-    return [_recording(fields, place, path.parent, finder) for place, fields in rows]
+    return list(well_formed(lambda row: _recording(row[1], row[0], path.parent, finder), rows))
 
 
 def _workbook_table(content: bytes, path: Path) -> Table:
@@ -85,13 +88,17 @@ def _table_rows(table: Table, path: Path) -> Iterator[PlacedRow]:
     header_line, header, width = table.header
     if repeated := [name for name in header if name and header.count(name) > 1]:
         raise CorpusError(f"{path}:{header_line}: two columns are named {repeated[0]!r}")
-    for line, cells, _ in table.rows:
+
+    def placed(row: Row) -> PlacedRow:
+        line, cells, _ = row
         if len(cells) > width:
             raise CorpusError(
                 f"{path}:{line}: {len(cells)} cells under {len(header)} column names; "
                 "put quotes around a cell that holds the separator"
             )
-        yield f"{path}:{line}", dict(zip(header, cells + [""] * width, strict=False))
+        return f"{path}:{line}", dict(zip(header, cells + [""] * width, strict=False))
+
+    return well_formed(placed, table.rows)
 
 
 @lru_cache(maxsize=64)

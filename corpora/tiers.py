@@ -26,7 +26,7 @@ Tiers = Mapping[str, Sequence[Interval]]
 _SINGLE_WORD_TIER_NAMES = ("words?", "wrd", "ort(ho(graphy)?)?(-mau)?")
 _WORD_TIER_NAMES = (
     *_SINGLE_WORD_TIER_NAMES,
-    *("transcript(ion)?", "text", "utterances?", "sentences?"),
+    *("transcript(ion)?", "text", "tx", "utterances?", "sentences?"),
 )
 _PHONE_TIER_NAMES = ("phones?", "phonemes?", "phonetic", "phn", "mau", "segments?")
 _OTHER_TIER_NAMES = (
@@ -82,12 +82,21 @@ def speaker_tiers(tiers: Tiers) -> dict[str, Sequence[Interval]]:
     """
     if named := _named(tiers, _WORD_TIER_NAMES):
         return named
-    if phone_tier(tiers) is not None:
+    phones = _named(tiers, _PHONE_TIER_NAMES)
+    if not phones.keys() <= tiers.keys() - {""}:  # unless each has its speaker's tier beside it
         return {}
     if len(tiers) == 1 and _PRAAT_SILENCES not in tiers:
         return {"": next(iter(tiers.values()))}
     other = re.compile(rf"(.*[\W_])?({'|'.join(_OTHER_TIER_NAMES)})([\W_].*)?")
-    speakers = {name: tier for name, tier in tiers.items() if not other.fullmatch(name.casefold())}
+    speakers: dict[str, Sequence[Interval]] = {}
+    for name, tier in tiers.items():
+        kind, speaker = _kind_and_speaker(name)
+        is_layer = speaker in tiers and speaker != ""  # of the tier that is named for the speaker
+        if is_layer or other.fullmatch((kind if "@" in name else name).casefold()):
+            continue
+        if (speaker := speaker if "@" in name else name) in speakers:
+            return {}  # nothing says which of a speaker's tiers holds the words
+        speakers[speaker] = tier
     # Tiers with the very same times are layers of one speaker's speech, such as a translation.
     timings = [tuple(each[:2] for each in tier) for tier in speakers.values() if tier]
     return speakers if len(set(timings)) == len(timings) else {}
@@ -108,13 +117,22 @@ def tier_name(speaker: str, kind: str) -> str:
 def _named(tiers: Tiers, patterns: Sequence[str]) -> dict[str, Sequence[Interval]]:
     """By speaker, the tiers that are named by the first pattern that names any."""
     for pattern in patterns:
-        matches = (re.fullmatch(f"(?:(.*) - )?(?:{pattern})", name, re.I) for name in tiers)
         speakers: dict[str, Sequence[Interval]] = {}
-        for found in filter(None, matches):
-            speakers[found[1] or ""] = [*speakers.get(found[1] or "", ()), *tiers[found[0]]]
+        for name, tier in tiers.items():
+            kind, speaker = _kind_and_speaker(name)
+            if re.fullmatch(pattern, kind, re.IGNORECASE):
+                speakers[speaker] = [*speakers.get(speaker, ()), *tier]
         if speakers:
             return speakers
     return {}
+
+
+def _kind_and_speaker(name: str) -> tuple[str, str]:
+    """The parts of `Ann - words`, or of ELAN's `words@Ann`. Any other name has no speaker."""
+    speaker, dash, kind = name.rpartition(" - ")
+    if not dash:
+        kind, _, speaker = name.partition("@")
+    return kind, speaker
 
 
 def _merged(tiers: Tiers) -> Sequence[Interval] | None:

@@ -1,12 +1,13 @@
 """Lists of many recordings' transcripts, as LibriSpeech, LJSpeech and Sphinx lay them out."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from compilers.plain_text import numbered_lines
-from compilers.plain_text.tables import split_table
+from compilers.plain_text.tables import Row, split_table
+from corpora.bad_rows import well_formed
 from corpora.errors import CorpusError
 from corpora.paths import AudioByStem, FileFinder
 from corpora.recording import Recording
@@ -36,11 +37,14 @@ def is_ljspeech(text: str) -> bool:
 
 def read_ljspeech(text: str, path: Path) -> list[Recording]:
     """The recordings of rows `id|text` or `id|text|text as spoken`."""
-    audio, recordings = AudioByStem(), []
+    audio = AudioByStem()
     with faults_in(path):
         rows = split_table(text, {}, separator="|").rows
-    ends_in_names = all(_could_be_name(row.cells[-1], row.cells[1:-1]) for row in rows)
-    for number, (name, *texts), _ in rows:
+    with_text = (row.cells for row in rows if len(row.cells) > 1)
+    ends_in_names = all(_could_be_name(cells[-1], cells[1:-1]) for cells in with_text)
+
+    def recording(row: Row) -> Recording:
+        number, (name, *texts), _ = row
         if not (name and 1 <= len(texts) <= 2):
             raise CorpusError(f"{path}:{number}: expected id|text, or id|text|text as spoken")
         if ends_in_names or (texts[-1].isdigit() and any(map(str.isalpha, texts[0]))):
@@ -49,8 +53,9 @@ def read_ljspeech(text: str, path: Path) -> list[Recording]:
                 "name the columns in a first row, such as: path|text|speaker"
             )
         found = _recording(name, [path.parent / "wavs", path.parent / "wav", path.parent], audio)
-        recordings.append(replace(found, text=texts[-1]))
-    return recordings
+        return replace(found, text=texts[-1])
+
+    return list(well_formed(recording, rows))
 
 
 def _could_be_name(last: str, before: Sequence[str]) -> bool:
@@ -67,7 +72,7 @@ def read_sphinx(path: Path) -> list[Recording]:
         raise CorpusError(f"{path}: there is no {path.stem}.transcription beside it")
     fileids = finder.find_in(path.parent, f"{path.stem}.fileids")
     files = [line.split()[0] for _, line in numbered_lines(read_text(fileids) if fileids else "")]
-    lines = list(_sphinx_lines(transcription))
+    lines = list(numbered_lines(read_text(transcription)))
     if fileids and len(files) != len(lines):
         raise CorpusError(
             f"{fileids}: lists {len(files):,} files, but {transcription.name} has "
@@ -75,22 +80,26 @@ def read_sphinx(path: Path) -> list[Recording]:
         )
     top = path.absolute().parent.parent  # which holds etc/ and wav/
     bases, audio = [top / "wav", path.parent / "wav", path.parent, top], AudioByStem()
-    recordings = []
-    for file, (number, text, name) in zip(files or [e[2] for e in lines], lines, strict=True):
+
+    def recording(index: int) -> Recording:
+        number, line = lines[index]
+        text, name = _sphinx_line(line, f"{transcription}:{number}")
+        file = files[index] if files else name
         folders = file.replace("\\", "/").split("/")
         found = replace(_recording(file, bases, audio), text=text)
         if not folders[-1].casefold().endswith(name.rpartition("/")[2].casefold()):
             problem = f"{transcription}:{number}: is of {name}, but the file in its place is {file}"
             found = replace(found, problem=problem)
-        recordings.append(replace(found, speaker=folders[-2] if len(folders) > 1 else None))
-    return recordings
+        return replace(found, speaker=folders[-2] if len(folders) > 1 else None)
+
+    return list(well_formed(recording, range(len(lines))))
 
 
-def _sphinx_lines(path: Path) -> Iterator[tuple[int, str, str]]:
-    for number, line in numbered_lines(read_text(path)):
-        if not (found := _SPHINX_LINE.fullmatch(line)) or not found[2].strip():
-            raise CorpusError(f"{path}:{number}: expected <s> the words </s> (file id)")
-        yield number, " ".join(_SPHINX_MARK.sub("", found[1]).split()), found[2].split()[0]
+def _sphinx_line(line: str, place: str) -> tuple[str, str]:
+    """Its words and its file's id."""
+    if not (found := _SPHINX_LINE.fullmatch(line)) or not found[2].strip():
+        raise CorpusError(f"{place}: expected <s> the words </s> (file id)")
+    return " ".join(_SPHINX_MARK.sub("", found[1]).split()), found[2].split()[0]
 
 
 def _recording(name: str, bases: Sequence[Path], audio: AudioByStem) -> Recording:

@@ -196,3 +196,66 @@ def test_a_real_manifest(speech):
     assert len(recordings) == 200
     assert recordings[0].slots["size"] == "twelve ounce"
     assert recordings[0].read().duration == pytest.approx(6.8)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("utt1", "utt1 one two"),
+        ("19-198-0001", "19-198-0001\none two"),
+        ("0007", "0007: one two"),
+        ("a_b", "a_b.wav|one two"),
+        ("7", "7\tone two"),
+        ("hall", "one two (hall)"),
+    ],
+)
+def test_an_id_in_a_transcript_is_no_word(tmp_path, name, text):
+    audio = write(tmp_path, {f"{name}.wav": b"", f"{name}.txt": text})
+    for corpus in (tmp_path, audio):
+        with pytest.warns(CorpusWarning, match="taken for an id"):
+            assert [each.text for each in read_corpus(corpus)] == ["one two"]
+
+
+def test_a_name_that_may_be_spoken_stays_in_the_transcript(tmp_path):
+    texts = {"7": "7 o'clock", "8": "8:30", "b12": "b12", "stop": "stop the timer"}
+    for name, text in texts.items():
+        write(tmp_path, {f"{name}.wav": b"", f"{name}.txt": text})
+    with pytest.warns(CorpusWarning, match="7.wav: .* taken for a word"):
+        assert [each.text for each in read_corpus(tmp_path)] == list(texts.values())
+
+
+CUT = '{"id": "u#", "supervisions": []}'
+
+
+@pytest.mark.parametrize(
+    ("name", "head", "row", "bad"),
+    [
+        ("m.jsonl", "", '{"path": "u#.wav"}', '{"path": "x.wav"'),
+        ("m.jsonl", "", '{"path": "u#.wav"}', '{"text": "no audio"}'),
+        ("m.csv", "path,text\n", "u#.wav,go", "x.wav,go,on"),
+        ("m.csv", "path,start\n", "u#.wav,0", "x.wav,soon"),
+        ("cuts.jsonl", "", CUT, '{"id": 1, "supervisions": 2}'),
+        ("wav.scp", "", "u# u#.wav", "x"),
+        ("wav.scp", "", "u# u#.wav", "u0 other.wav"),
+        ("metadata.csv", "", "u#|go on|go on", "x"),
+        ("a.transcription", "", "<s> go </s> (u#)", "go"),
+    ],
+)
+def test_one_bad_row_of_many_is_left_out_but_many_are_an_error(tmp_path, name, head, row, bad):
+    def listing(bad_rows):
+        rows = [row.replace("#", str(number)) for number in range(12)]
+        return write(tmp_path, {name: head + "\n".join([*rows[:4], *bad_rows, *rows[4:]])})
+
+    clean, place = read_corpus(listing([])), f"{name}:{5 + bool(head)}: "
+    with pytest.warns(CorpusWarning, match=f"{place}.*the row is left out"):
+        found = read_corpus(listing([bad]))
+    assert [(it.name, it.text) for it in found] == [(it.name, it.text) for it in clean]
+    if name != "wav.scp":  # where a repeated id is one entry
+        with pytest.raises(CorpusError, match=place):
+            read_corpus(listing([bad] * 3))
+
+
+def test_a_comma_that_shifts_a_short_row_is_doubted(tmp_path):
+    manifest = write(tmp_path, {"m.csv": "path,text,speaker\na.wav,go,ann\nb.wav,yes, please\n"})
+    with pytest.warns(CorpusWarning, match="m.csv:3: the comma before 'please' .* 'speaker'"):
+        read_corpus(manifest)

@@ -135,6 +135,13 @@ FIRST, SECOND = [Interval(0, 1, "one two")], [Interval(0.8, 2, "three")]
         ({"english": FIRST, "french": [Interval(0, 1, "un deux")]}, {}),
         ({"phones": FIRST, "x": SECOND}, {}),
         ({"Ann": FIRST, "Ann_phones": SECOND}, {"Ann": FIRST}),
+        ({"Ann": FIRST, "Phone@Ann": SECOND}, {"Ann": FIRST}),
+        ({"Ann": FIRST, "ft@Ann": SECOND}, {"Ann": FIRST}),
+        ({"Phone@Ann": SECOND}, {}),
+        ({"Word@Ann": FIRST, "Phone@Ann": SECOND}, {"Ann": FIRST}),
+        ({"ref@A": SECOND, "tx@A": FIRST, "tx@B": SECOND}, {"A": FIRST, "B": SECOND}),
+        ({"talk@A": FIRST, "notes@A": SECOND, "talk@B": SECOND}, {"A": FIRST, "B": SECOND}),
+        ({"x@Ann": FIRST, "y@Ann": SECOND}, {}),
         ({"silences": [Interval(0, 1, "sounding")]}, {}),
     ],
 )
