@@ -65,6 +65,7 @@ class Clash(NamedTuple):
     phrases: frozenset[Sentence]
     stake: Hashable  # what a mistake would get wrong, whatever the slots and intents are called
     distance: float  # from 0 for the same sounds, to 1 for a phone that is missing
+    sentences: tuple[Sentence, Sentence]
 
 
 def find_clashes(
@@ -170,7 +171,8 @@ class _Judge:
             for phrase, sentence, meaning in zip(phrases, (one, other), meanings, strict=True)
         )
         pair = Confusable(first, second, phones)
-        return Clash(pair, frozenset(phrases), _stake(*meanings), self._distance(phones))
+        distance = self._distance(phones)
+        return Clash(pair, frozenset(phrases), _stake(*meanings), distance, (one, other))
 
     def _distance(self, phones: tuple[str | None, str | None] | None) -> float:
         if phones is None:

@@ -17,6 +17,7 @@ from recognizer.workbench.check.accepting import Accepted, accept_line
 from recognizer.workbench.check.confusion import distinct, find_clashes, place_of
 from recognizer.workbench.check.expectations import failed_expectations
 from recognizer.workbench.check.notation import Place, counted, meaning_text, quoted
+from recognizer.workbench.check.ready_made import ready_made_phrases
 from recognizer.workbench.check.sentence_graph import SentenceGraph, acceptor_of
 
 FindingKind = Literal[WarningKind, "failed_expectation", "unused_acceptance", "incomplete"]
@@ -127,9 +128,20 @@ def _subjects(ambiguity: Ambiguity) -> list[str]:
 
 
 def confusable_phrases(program: Program, limit: int, accepted: Accepted) -> Iterator[Finding]:
-    """A warning for each of up to `limit` pairs of phrases that sound alike."""
-    clashes, complete = find_clashes(SentenceGraph(program))
-    pairs = [it for it in distinct(clashes) if not accepted.takes("confusable", it.phrases)]
+    """A warning for each of up to `limit` pairs of phrases that sound alike.
+
+    Those inside the ready-made values get one note between them.
+    """
+    graph = SentenceGraph(program)
+    clashes, complete = find_clashes(graph)
+    ready_made = ready_made_phrases(clashes, graph)
+    pairs, built_in = (
+        [it for it in distinct(some) if not accepted.takes("confusable", it.phrases)]
+        for some in (
+            [clash for clash in clashes if clash.phrases not in ready_made],
+            [clash for clash in clashes if clash.phrases in ready_made],
+        )
+    )
     for pair in pairs[:limit]:
         examples = tuple(
             f"{each.text} -> {meaning_text(each.meaning)}".removesuffix(" -> ")
@@ -139,6 +151,13 @@ def confusable_phrases(program: Program, limit: int, accepted: Accepted) -> Iter
         yield Finding("confusable", place_of(pair, program), str(pair), fix, examples)
     if more := len(pairs[limit:]):
         message = f"a higher limit shows {counted(more, 'more pair')} of phrases that sound alike"
+        yield Finding("incomplete", None, message)
+    if built_in:
+        example = " and ".join(map(quoted, built_in[0].phrases))
+        message = (
+            f"the ready-made values hold {counted(len(built_in), 'pair')} of phrases that sound "
+            f"alike, such as {example}; read a value back to the speaker where it matters"
+        )
         yield Finding("incomplete", None, message)
     if not complete:
         accepted.partly_checked.add("confusable")

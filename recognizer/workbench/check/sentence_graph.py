@@ -17,7 +17,15 @@ from compilers.grammar.analysis.parser import (
     Transition,
 )
 from compilers.grammar.analysis.search import Sentence
-from compilers.grammar.meaning import Grammar, Mark, Meaning, Start, interpret, spelling
+from compilers.grammar.meaning import (
+    Grammar,
+    Mark,
+    Meaning,
+    Start,
+    best_parse,
+    read_meaning,
+    spelling,
+)
 from compilers.graphs import NONE, RESERVED_WORDS, WordGraph, pack_graph
 from compilers.ngrams.graph import with_shared_words
 from compilers.ngrams.programs import has_ngram
@@ -86,10 +94,14 @@ class SentenceGraph:
 
     def meaning(self, sentence: Sentence) -> Meaning:
         """The meaning of a sentence that the grammar has."""
+        return read_meaning(self.steps(sentence))
+
+    def steps(self, sentence: Sentence) -> list[Mark | str]:
+        """The marks and words of its best parse."""
         numbers = [self.numbers[word] for word in sentence]
-        meaning = interpret(self._grammar, self.program.words, numbers)
-        assert meaning is not None
-        return meaning
+        parse = best_parse(self._grammar, self.program.words, numbers)
+        assert parse is not None
+        return parse.steps
 
     def text(self, sentence: Sequence[str]) -> str:
         """A sentence as a result spells it."""

@@ -112,3 +112,13 @@ def test_a_search_that_is_cut_short_says_so(tmp_path, monkeypatch):
     monkeypatch.setattr("recognizer.workbench.check.near_paths._FREE_PAIRS", -(10**6))
     report = recognizer.check(write(tmp_path, "grammar { intent a = (bat | pat):x }")).to_dict()
     assert report["notes"] == ["the grammar is too large to find all that sounds alike"]
+
+
+def test_pairs_inside_a_ready_made_value_are_one_note_and_the_authors_own_stay_warnings(tmp_path):
+    rules = "intent alarm = wake me at <time>:time\nintent dim = dim to <number 13..30>:level"
+    report = recognizer.check(
+        write(tmp_path, f"use english/values\ngrammar {{ {rules} }}")
+    ).to_dict()
+    (warning,) = report["warnings"]
+    assert warning["message"].startswith('"thirteen" and "thirty"')
+    assert sum("the ready-made values hold" in note for note in report["notes"]) == 1
