@@ -29,6 +29,7 @@ from compilers.language.lexicon_files import read_lexicon
 from compilers.language.migrations import migrated
 from compilers.language.number_tables import read_number_table
 from compilers.language.own_names import with_own_names
+from compilers.language.removals import still_needed
 from compilers.language.sources import Sources
 from compilers.language.spec_reader import read_spec
 from compilers.phonology.dictionary import parse_dictionary
@@ -173,17 +174,19 @@ def _with_dictionaries(
 
 def _override(statements: Iterable[Declaration | Removal], sources: Sources) -> list[Declaration]:
     current: dict[Key, Declaration] = {}
+    removals: dict[Key, Removal] = {}
     for each in statements:
         if each.kind == "stage" and ("stage", each.name) in current:
             _drop_settings(each.name, current)
         if isinstance(each, Removal):
             _remove(each, current, sources.report)
+            removals[each.kind, each.name] = each
             continue
         each = _beside_private_rule(each, current)
         if earlier := current.get(each.key):
             _warn_if_accidental(earlier, each, sources)
         current[each.key] = each
-    return list(current.values())
+    return [*current.values(), *still_needed(removals.values(), current, sources.report)]
 
 
 def _beside_private_rule(later: Declaration, current: dict[Key, Declaration]) -> Declaration:
