@@ -37,6 +37,7 @@ class Changed(Struct, frozen=True):
     old: str | None
     new: str | None
     at: Place | None
+    shipped: bool = False  # written in a shipped spec, in each version that has it
 
 
 class Declarations:
@@ -62,12 +63,15 @@ class Declarations:
             if before and after and self._is_spoken(fact):
                 continue  # it shows among the pronunciations
             at = version.place(fact.at) if fact.at else None
-            change = Changed(fact.kind, fact.name, before and before.text, after and after.text, at)
+            texts = before and before.text, after and after.text
+            shipped = _is_shipped((before, after), (old, new))
+            change = Changed(fact.kind, fact.name, *texts, at, shipped)
             if not self._is_harmless(before, after):
                 differences.append(change)
             elif not self._is_spoken(fact):
                 harmless.append(change)
-        return differences + list(self._rule_order()), harmless
+        differences += self._rule_order()
+        return sorted(differences, key=_rank), sorted(harmless, key=_rank)
 
     def _is_spoken(self, fact: Fact) -> bool:
         return fact.kind == "word" and fact.key in self._vocabulary
@@ -106,6 +110,21 @@ class Declarations:
             texts = (", ".join(pair[side].name for pair in moved) for side in (0, 1))
             if moved:
                 yield Changed(f"{ORDER_OF} rules", "", next(texts), next(texts), None)
+
+
+def _is_shipped(facts: _Pair, versions: tuple[Version, Version]) -> bool:
+    """A compiled file does not say where some things, such as its pipeline, were written."""
+    places = [fact.at for fact in facts if fact and fact.at]
+    if not places:
+        kind = next(filter(None, facts)).kind
+        places = [at for each in versions if (at := each.unnamed_places.get(kind))]
+    return bool(places) and all(at.is_shipped for at in places)
+
+
+def _rank(change: Changed) -> tuple[bool, bool, bool]:
+    """The author's changes come first. Among a shipped spec's, those that bear on every result."""
+    is_minor = change.shipped and change.kind not in ("pipeline", "table", "setting")
+    return change.shipped, change.kind == "spelling", is_minor
 
 
 def _is_reordered(before: Fact | None, after: Fact | None) -> bool:

@@ -21,6 +21,7 @@ StressedText = Sequence[tuple[str, bool]]  # pieces of text, each with whether t
 
 _ROWS_PER_EXAMPLE = 4  # what is not a sentence is rarer, so more of it is listed
 _MOST_WORDS = 12
+_MOST_NAMES = 4
 
 
 class Row(NamedTuple):
@@ -74,7 +75,7 @@ def meaning_sections(diff: MeaningDiff, limit: int) -> list[Section]:
     sections = [
         *_sentence_sections(diff.sentences),
         _section("Pronunciations", [list(_form_rows(it)) for it in diff.pronunciations], most),
-        _section("Declarations", list(_declaration_groups(diff.declarations)), most),
+        *_declaration_sections(diff.declarations, most),
         _section("Edits with no effect", [[_heading(it, "")] for it in diff.without_effect], limit),
         _section("Newly confusable", list(_confusable_groups(diff)), limit),
         _section("New warnings", _remarks(diff.warnings), limit),
@@ -141,6 +142,29 @@ def _origin(origin: Origin) -> str:
     return f"{what} at {origin.at}" if origin.at else what
 
 
+def _declaration_sections(changes: list[Changed], most: int) -> Iterator[Section]:
+    """Where there are too many to list, as after an upgrade, the shipped specs' are summed up."""
+    groups = list(_declaration_groups(changes))
+    if len(groups) <= most:
+        yield Section("Declarations", [row for group in groups for row in group])
+        return
+    own = [change for change in changes if not change.shipped]
+    yield _section("Declarations", list(_declaration_groups(own)), most)
+    alike: dict[tuple[str, Sign], list[Changed]] = {}
+    for change in changes:
+        if change.shipped:
+            alike.setdefault((change.kind, _sign(change)), []).append(change)
+    rows = []
+    for (kind, sign), same in alike.items():
+        if len(same) == 1:
+            rows += next(_declaration_groups(same))
+        else:
+            names = listed([change.name for change in same], _MOST_NAMES)
+            rows.append(plain(sign, f"{kind}: {names}"))
+    remark = f"{len(changes) - len(own):,}, in brief; a higher limit lists each"
+    yield Section("Declarations in shipped specs", rows, remark)
+
+
 def _declaration_groups(changes: list[Changed]) -> Iterator[list[Row]]:
     for change in changes:
         if change.old is None or change.new is None:
@@ -166,9 +190,12 @@ def _declaration_groups(changes: list[Changed]) -> Iterator[list[Row]]:
         yield [plain("~", what, listed(names, _MOST_WORDS))]
 
 
+def _sign(change: Changed) -> Sign:
+    return "+" if change.old is None else "-" if change.new is None else "~"
+
+
 def _heading(change: Changed, rest: str) -> Row:
-    sign: Sign = "+" if change.old is None else "-" if change.new is None else "~"
-    return plain(sign, f"{change.kind} {change.name}".rstrip() + rest, change.at)
+    return plain(_sign(change), f"{change.kind} {change.name}".rstrip() + rest, change.at)
 
 
 def _confusable_groups(diff: MeaningDiff) -> Iterator[list[Row]]:

@@ -73,6 +73,12 @@ class Version:
         return SpecText(loaded.declarations, report.sources, loaded.root, report)
 
     @cached_property
+    def unnamed_places(self) -> dict[str, Location]:
+        """By kind, where it declares each thing that a spec has only one of, if it has source."""
+        declarations = self.source.declarations if self.source else ()
+        return {each.kind: each.at for each in declarations if not each.name}
+
+    @cached_property
     def pipeline(self) -> Pipeline:
         """The version, compiled and ready to recognize."""
         if self._path and not self._revision:

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import msgspec
 import pytest
 
@@ -291,3 +293,17 @@ def test_ngrams_are_compared_by_their_words_and_weights(compared):
     diff = compared(old, model("go left\ngo right\nwrite"))
     assert texts(meaning(diff)["sentences"]["lost"])[0] == "stop"
     assert '"right" and "write" sound the same' in str(diff)
+
+
+def test_after_an_upgrade_the_authors_changes_lead_and_the_shipped_are_summed_up(tmp_path):
+    old = Path(__file__).parents[3] / "compatibility" / "release_1" / "compiled.rec"
+    new = write(tmp_path, old.with_suffix(".spec").read_text() + "set decision.threshold = 0.2")
+    diff = recognizer.diff(old, new)
+    first, *rest = meaning(diff)["declarations"]
+    assert (first["name"], first["shipped"]) == ("decision.threshold", False)
+    assert all(each["shipped"] for each in rest)
+    assert rest[-1]["kind"] == "spelling"
+    own, shipped = str(diff).split("Declarations in shipped specs")
+    assert "decision.threshold" in own
+    assert shipped.index("verify_words") < shipped.index("+ spelling: ")
+    assert shipped.count("\n") < 30
