@@ -5,8 +5,8 @@ import re
 from compilers.plain_text import TextError
 from compilers.plain_text.tables import Row, Table
 
-_QUOTED = re.compile(r'"[^"]*"')
-_SPACED = re.compile(r' +[^\s"]')
+_QUOTED = re.compile(r'"[^"]*"?')  # a cell may run on to the next line
+_SPACED = re.compile(r' [^\s"].*(?<!\s)')  # as in prose, and unlike padding
 _NUMBER = re.compile(r"[-+]?[\d.]+%?")
 
 
@@ -22,7 +22,7 @@ def stray_comma(table: Table, text: str) -> TextError | None:
 
     def spaced_columns(row: Row) -> list[int]:
         cells = _QUOTED.sub('""', lines[row.line - 1]).split(",")[: len(row.cells)]
-        return [column for column, cell in enumerate(cells) if column and _SPACED.match(cell)]
+        return [column for column, cell in enumerate(cells) if column and _SPACED.fullmatch(cell)]
 
     spaced, texts = list[tuple[Row, list[int]]](), set[int]()
     for row in table.rows:

@@ -245,6 +245,8 @@ def test_the_example_in_the_manual():
         ("phrase,value,weight\nred,r,1\nSmith, John,17\n", True),
         ("phrase,value\nred,1\nSmith, John\n", True),
         ('phrase,value\nred,1\n"Smith, John",2\n', False),
+        ('phrase,value\nred,1\n"Smith, John\nPaul",2\n', False),
+        ("phrase,value,weight\nred,r,1\ngreen, g ,2\n", False),
         ("phrase,value\nred,1\ngreen, 2\n", False),
         ("phrase,value\nred,r\ngreen, g\n", False),
         ("phrase,value\nred, r\ngreen, g\n", False),
