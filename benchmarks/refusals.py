@@ -21,6 +21,8 @@ WITH_NEAR_MISSES = (tasks.COFFEE, tasks.KITCHEN)
 OTHERS = (
     tasks.ROOMS,
     tasks.TALKER,
+    tasks.NEGATED,
+    tasks.HEADLESS,
     tasks.FSDD,
     tasks.WAKE,
     tasks.COMMANDS,

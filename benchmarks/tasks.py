@@ -4,7 +4,7 @@ import argparse
 import io
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import chain, cycle
@@ -17,11 +17,13 @@ from scipy import signal
 
 from corpora.audio import Audio, read_audio
 from corpora.corpus import read_corpus
+from corpora.recording import Recording
 from corpora.scoring import Outcome
 from recognizer.api import pipeline_of
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.pipeline.runner import Pipeline
-from recognizer.results import Result, result_of
+from recognizer.results import Result, Word, result_of
+from recognizer.training.noises import at_level, peak_level
 from recognizer.workbench.evaluate.evaluation import judge
 from recognizer.workbench.evaluate.trials import Conditions, Trial, trials_of
 
@@ -32,6 +34,7 @@ LOOPS = ("digits", "an4", "learners")
 UNTRAINED_COMMANDS = ("on", "off")
 DIGITS = "zero one two three four five six seven eight nine"
 HESITATIONS = ("um", "uh", "er", "hmm")
+_PREFIXES, _SOFTER = ("no", "stop", "go", "down"), 0.6
 _GRAMMARS = {
     "one-digit": f"word = {' | '.join(DIGITS.split())}",
     "commands": "word = yes | no | up | down | left | right | on | off | stop | go",
@@ -60,6 +63,8 @@ COMMANDS = Task("commands", "commands", "commands")
 WAKE = Task("wake", "wake", "wake")
 # More speech to refuse: the single words of one task under the vocabulary of another.
 CROSSED = Task("fsdd as commands", "commands", "fsdd")
+NEGATED = Task("orders straight after another word", "coffee", "coffee", "word before")
+HEADLESS = Task("orders without their first words", "coffee", "coffee", "late start")
 
 
 class Heard(NamedTuple):
@@ -102,6 +107,45 @@ class HesitantTrial(Trial):
         return Sound(Audio(np.concatenate([filler, audio.samples]), audio.rate))
 
 
+@dataclass(frozen=True, eq=False)
+class PrefixedTrial(Trial):
+    order: Recording | None = None
+
+    def sound(self) -> Sound:
+        """The recording's one word, spliced in just before the order and a little softer."""
+        word, order = self.recording.read(), self.order.read()
+        (said,), (first, *_) = _words(word, self.recording.text), _words(order)
+        spoken = word.samples[round(said.start * word.rate) : round(said.end * word.rate)]
+        spoken = at_level(spoken, _SOFTER * peak_level(order.samples))
+        return Sound(
+            Audio(np.insert(order.samples, round(first.start * order.rate), spoken), order.rate)
+        )
+
+
+def _words(audio: Audio, text: str | None = None) -> Sequence[Word]:
+    """The model-labelled times of the words of `text`, or of an order."""
+    spec = f"use english\ngrammar {{ said = {text} }}" if text else "use coffee"
+    pipeline = compiled(f"{spec}\nset decision.threshold = 0")
+    return result_of(pipeline.run(Sound(audio)), pipeline.program).words
+
+
+def _prefixed(orders: list[Trial], commands: Path) -> list[Trial]:
+    words = [each for each in read_corpus(commands) if each.text in _PREFIXES]
+    words = [each for each in words[::2] if _words(each.read(), each.text)]
+    return [
+        PrefixedTrial(word, order=it.recording) for word, it in zip(words, orders, strict=False)
+    ]
+
+
+def _started_late(trial: Trial, keeps_article: bool) -> Trial:
+    """The order from its first article on, or from the word after that."""
+    words = _words(trial.recording.read())
+    article = next(place for place, each in enumerate(words) if each.word in ("a", "an"))
+    rest = words[article + (not keeps_article) :]
+    text = " ".join(each.word for each in rest)
+    return Trial(replace(trial.recording, start=rest[0].start, text=text, intent=None, slots=None))
+
+
 @cache
 def _synthetic(text: str) -> Audio:
     command = ["espeak-ng", "-v", "en-us", "-s", "150", "--stdout", text]
@@ -127,6 +171,10 @@ def trials(task: Task, speech: Path) -> list[Trial]:
             return _under(plain, _longest(dev / "noise.jsonl", 3), KITCHEN_SNRS)
         case "talker":
             return _under(plain, _longest(dev / "read-speech.jsonl", 11), TALKER_SNRS)
+        case "word before":
+            return _prefixed(plain, dev / "commands.jsonl")
+        case "late start":
+            return list(map(_started_late, plain, cycle([True, False])))
         case "sample":
             return plain[::16]
         case "entries":

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import soxr
 from scipy import fft
 
 _LEVEL_BLOCK = 2048  # samples
@@ -90,3 +91,11 @@ def piece(source: np.ndarray, length: int, random: np.random.Generator) -> np.nd
     """A random stretch of `source`, which is repeated if it is too short."""
     start = random.integers(max(1, len(source) - length))
     return np.resize(source[start : start + length], length).astype(np.float32, copy=False)
+
+
+def piece_at_speed(
+    source: np.ndarray, length: int, speed: float, random: np.random.Generator
+) -> np.ndarray:
+    """A `piece` that is played `speed` times as fast, and so sounds like another noise."""
+    played = soxr.resample(piece(source, int(length * speed) + 2, random), speed, 1, "QQ")
+    return np.resize(played, length)

@@ -100,3 +100,9 @@ schedule:
   prior_weight: 0.5
   acoustic_scale: 0.3
   discard: 0.01
+
+# A second phase, for a talker who is interrupted, and for sounds that hold no speech.
+then:
+  - excerpts: {no_speech: 0.1, long_pause: 0.15}
+    augmentation: {interrupted_talker: 0.15, talker: 0.2, room: 0.48, clatter: 0.2, music: 0.18, coloured: 0.1}
+    schedule: {hours: 210, learning_rate: 0.0014, decay_from: 0.05, sequence_from: 0}

@@ -1,5 +1,7 @@
 """From a clean excerpt to the network's input, by a new voice, environment and microphone."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
@@ -10,6 +12,15 @@ from recognizer.training.network.excerpts import Excerpt
 from recognizer.training.network.recipe import Augmentation
 
 _WARPS = 41
+_FORESEEN = 8  # frames before a louder voice in which the network must know that it is coming
+
+
+class Augmented(NamedTuple):
+    """An excerpt as the network is to hear it."""
+
+    features: np.ndarray
+    shown: np.ndarray  # for each frame: the frame of the excerpt that it shows
+    unlabelled: int  # how many frames at the start hold speech that has no transcript
 
 
 class Augmenter:
@@ -21,15 +32,18 @@ class Augmenter:
         self._settings, self._front_end, self._environment = settings, front_end, environment
         self._filters = [front_end.warped_filters(w) for w in np.linspace(*settings.warp, _WARPS)]
 
-    def features(self, excerpt: Excerpt, random: np.random.Generator) -> tuple[np.ndarray, ...]:
-        """The network's input, and the frame of the excerpt that each of its frames shows."""
+    def features(self, excerpt: Excerpt, random: np.random.Generator) -> Augmented:
+        """The network's input, in conditions drawn at random."""
         front_end, settings, samples = self._front_end, self._settings, excerpt.samples
         is_processed = samples.any() and random.random() < settings.processed
         is_settled = samples.any() and random.random() < settings.settled_peak
+        may_interrupt = samples.any() and not (is_processed or is_settled)
+        chance = settings.interrupted_talker
+        interrupts = bool(may_interrupt and chance and random.random() < chance)
         if not is_processed:
             # Until the network has a peak to compare with, it cannot know that a talker is faint.
-            onset = 0 if is_settled else excerpt.state_lengths[:2].sum() * front_end.step
-            samples = self._environment.heard(samples, onset, random)
+            onset = 0 if is_settled or interrupts else excerpt.state_lengths[:2].sum()
+            samples = self._environment.heard(samples, onset * front_end.step, random, interrupts)
         hop = front_end.step * excerpt.tempo
         centres = np.arange(hop / 2, len(samples), hop).astype(int)
         spectra = front_end.power_spectra(front_end.windows(samples)[centres])
@@ -45,7 +59,10 @@ class Augmenter:
             features -= random.uniform(*settings.level_db) * 2 / front_end.range_db
             np.maximum(features, FLOOR, out=features)
         self._mask(features, random)
-        return front_end.with_rise(features, peaks), shown
+        unlabelled = np.searchsorted(shown, excerpt.state_lengths[0].sum() - _FORESEEN)
+        return Augmented(
+            front_end.with_rise(features, peaks), shown, int(unlabelled) if interrupts else 0
+        )
 
     def _processed(
         self, energies: np.ndarray, excerpt: Excerpt, shown: np.ndarray, random: np.random.Generator

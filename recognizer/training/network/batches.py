@@ -20,6 +20,7 @@ class Batch(NamedTuple):
     state_unit: np.ndarray  # the chain of states that the whole batch passes through
     frame_state: np.ndarray  # each frame's place in that chain
     is_fresh: np.ndarray  # for each of the network's steps: whether its memory starts anew there
+    unlabelled: np.ndarray  # the frames from which nothing is to be learned
 
 
 class Batches:
@@ -56,24 +57,27 @@ class Batches:
         frame_unit = np.full(size, self._inventory.units[silence, silence, 0])
         stride, lookahead = self._recipe.network.stride, self._recipe.network.lookahead
         is_fresh = np.zeros(size // stride, bool)
+        is_unlabelled = np.zeros(size, bool)
         # As in recognition, a step of floor comes first, and the look-ahead ends in floor.
         filled = stride
         while filled < size:
             is_fresh[filled // stride - 1] = True
-            excerpt_features, units = self._example(random)
+            excerpt_features, units, unlabelled = self._example(random)
             room = min(len(units), size - filled)
             features[filled : filled + room] = excerpt_features[:room]
             frame_unit[filled : filled + room] = units[:room]
+            is_unlabelled[filled : filled + unlabelled] = True
             filled += room + -room % stride + lookahead
         enters = np.diff(frame_unit, prepend=-1) != 0
-        return Batch(features, frame_unit[enters], np.cumsum(enters) - 1, is_fresh)
+        frame_state, skipped = np.cumsum(enters) - 1, np.flatnonzero(is_unlabelled)
+        return Batch(features, frame_unit[enters], frame_state, is_fresh, skipped)
 
-    def _example(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _example(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray, int]:
         if random.random() < self._recipe.excerpts.no_speech:
             excerpt = self._cutter.no_speech(random)
         else:
             utterance, alignment = self._aligned[np.searchsorted(self._shares, random.random())]
             excerpt = self._cutter.cut(utterance.samples, alignment, random)
-        features, shown = self._augmenter.features(excerpt, random)
+        features, shown, unlabelled = self._augmenter.features(excerpt, random)
         units = in_context(excerpt.phones, self._inventory.units)
-        return features, np.repeat(units.ravel(), excerpt.state_lengths.ravel())[shown]
+        return features, np.repeat(units.ravel(), excerpt.state_lengths.ravel())[shown], unlabelled

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
-import soxr
 from scipy import fft
 
 from recognizer.training.music import band, sung
@@ -18,6 +17,7 @@ from recognizer.training.noises import (
     coloured,
     peak_level,
     piece,
+    piece_at_speed,
     tones,
 )
 
@@ -56,12 +56,14 @@ class Environment:
         weights = np.cumsum(np.sqrt([len(each) for each in material.noises]))
         self._recorded_shares = weights / weights[-1]
 
-    def heard(self, samples: np.ndarray, onset: int, random: np.random.Generator) -> np.ndarray:
+    def heard(
+        self, samples: np.ndarray, onset: int, random: np.random.Generator, has_talker: bool = False
+    ) -> np.ndarray:
         """`samples` at the microphone. A second talker keeps quiet until the sample `onset`."""
         settings = self._settings
         if not samples.any():
             return self._noise(len(samples), random)
-        if random.random() < settings.talker:
+        if has_talker or random.random() < settings.talker:
             level = peak_level(samples) * _gain(-random.uniform(*settings.talker_db))
             talker = at_level(piece(_one_of(self._speech, random), len(samples), random), level)
             talker[:onset] = 0
@@ -90,11 +92,12 @@ class Environment:
         source = self._recorded[int(np.searchsorted(self._recorded_shares, random.random()))]
         if random.random() < 0.5:
             return piece(source, length, random)
-        return self._at_another_speed(source, length, random)
+        return piece_at_speed(source, length, random.uniform(*_SPEEDS), random)
 
     def _song(self, material: Material, length: int, random: np.random.Generator) -> np.ndarray:
         if material.music and random.random() < _RECORDED_MUSIC:
-            music = self._at_another_speed(_one_of(material.music, random), length, random)
+            source = _one_of(material.music, random)
+            music = piece_at_speed(source, length, random.uniform(*_SPEEDS), random)
         else:
             music = band(length, self._rate, random)
         if random.random() >= self._settings.vocals:
@@ -105,13 +108,6 @@ class Environment:
         else:
             voice, level = piece(speech, length, random), random.uniform(*_TALKING_DB)
         return at_level(music) + at_level(voice, _gain(level))
-
-    def _at_another_speed(
-        self, source: np.ndarray, length: int, random: np.random.Generator
-    ) -> np.ndarray:
-        speed = random.uniform(*_SPEEDS)
-        played = soxr.resample(piece(source, int(length * speed) + 2, random), speed, 1, "QQ")
-        return np.resize(played, length)
 
     def _placed(self, samples: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """A loudspeaker is as often across the room as beside the microphone."""

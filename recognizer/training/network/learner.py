@@ -28,9 +28,8 @@ class Learner:
     """
 
     def __init__(self, network: TorchNetwork, schedule: Schedule) -> None:
-        self.network, self._schedule = network, schedule
+        self.network = network
         self._threads = ThreadPoolExecutor(schedule.batches_a_step, initializer=_prepare_thread)
-        self._replicas = [network, *(_replica(network) for _ in range(1, schedule.batches_a_step))]
         named = dict(network.named_parameters())
         hidden = {name for name, each in named.items() if each.ndim == 2 and name != "output"}
         others = [each for name, each in named.items() if name not in hidden]
@@ -38,6 +37,13 @@ class Learner:
             _Muon([named[name] for name in sorted(hidden)], schedule.weight_decay, self._threads),
             torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.0, fused=True),
         ]
+        self.follow(schedule)
+
+    def follow(self, schedule: Schedule) -> None:
+        """Learn by `schedule` from now on."""
+        network, self._schedule = self.network, schedule
+        self._replicas = [network, *(_replica(network) for _ in range(1, schedule.batches_a_step))]
+        self._optimizers[0].param_groups[0]["weight_decay"] = schedule.weight_decay
 
     def set_prior(self, prior: np.ndarray) -> None:
         """Divide the posteriors by each unit's `prior`, in part, to make them likelihoods."""
@@ -82,6 +88,7 @@ class Learner:
             gradient, loss = _cross_entropy(logits, batch)
             if denominator is not None:
                 sequence = self._sequence_gradient(logits, batch, denominator)
+                sequence[batch.unlabelled] = 0
                 network.unit_bias.grad = sequence.sum(0) * share
                 gradient = sequence.add_(gradient, alpha=self._schedule.frame_loss_weight)
             network.output.grad = product(hidden.T, gradient) * share
@@ -108,9 +115,10 @@ def _cross_entropy(logits: torch.Tensor, batch: Batch) -> tuple[torch.Tensor, fl
     """The gradient of the frame loss, and that loss."""
     gradient = logits.softmax(1)
     truth = torch.arange(len(logits)), torch.from_numpy(batch.state_unit[batch.frame_state])
-    loss = -float(gradient[truth].clamp(min=1e-12).log().mean())
+    losses = -gradient[truth].clamp(min=1e-12).log()
     gradient[truth] -= 1
-    return gradient, loss
+    gradient[batch.unlabelled] = losses[batch.unlabelled] = 0
+    return gradient, float(losses.mean())
 
 
 def _prepare_thread() -> None:

@@ -1,6 +1,7 @@
 """A recipe: every choice that goes into training a frame network, read from YAML."""
 
 from pathlib import Path
+from typing import Any
 
 import msgspec
 from ruamel.yaml import YAML, YAMLError
@@ -93,6 +94,7 @@ class Augmentation(_Section, frozen=True):
     vocals: float = 0.0  # the share of the music that has a voice over it
     talker: float = 0.0  # a second one, who is to be ignored
     talker_db: Span = (12, 30)  # how much fainter
+    interrupted_talker: float = 0.0  # one who was talking already, and so is heard at full level
     settled_peak: float = 0.0  # the chance that the peak level is known from earlier speech
 
 
@@ -114,6 +116,14 @@ class Schedule(_Section, frozen=True):
     batches_a_step: int = 1  # each on a core of its own
 
 
+class Phase(_Section, frozen=True):
+    """More training, with these settings changed from the phase before."""
+
+    excerpts: dict[str, Any] = {}
+    augmentation: dict[str, Any] = {}
+    schedule: dict[str, Any] = {}
+
+
 class Recipe(_Section, frozen=True):
     """A whole recipe. It has either a `bootstrap` or a `start`."""
 
@@ -129,12 +139,32 @@ class Recipe(_Section, frozen=True):
     music: tuple[str, ...] = ()  # patterns for the names of the noise files that are music
     bootstrap: Bootstrap | None = None
     start: Start | None = None
+    then: tuple[Phase, ...] = ()
 
     def __post_init__(self) -> None:
         if (self.bootstrap is None) == (self.start is None):
             raise ValueError("it needs either `bootstrap` or `start`, and not both")
         if self.schedule.batch_frames % self.network.stride:
             raise ValueError("`batch_frames` must be a multiple of the network's `stride`")
+        self.phases()
+
+    def phases(self) -> list["Recipe"]:
+        """A recipe for each phase, in order."""
+        if not self.then:
+            return [self]
+        first = msgspec.structs.replace(self, then=())
+        fields = msgspec.to_builtins(first)
+        for section, changes in msgspec.structs.asdict(self.then[0]).items():
+            fields[section] |= changes
+        second = msgspec.convert(fields, Recipe)
+        return [first, *msgspec.structs.replace(second, then=self.then[1:]).phases()]
+
+    @property
+    def steps(self) -> int:
+        """How many steps of learning the first phase has."""
+        schedule = self.schedule
+        frames = schedule.hours * 3600 / self.front_end.frame_seconds
+        return max(1, round(frames / (schedule.batch_frames * schedule.batches_a_step)))
 
 
 def read_recipe(path: Path) -> Recipe:

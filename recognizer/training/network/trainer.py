@@ -4,7 +4,7 @@ import io
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
 
 import numpy as np
@@ -38,11 +38,11 @@ class Trainer:
     def __init__(
         self, recipe: Recipe, material: Material, folder: Path, say: Callable[[str], None]
     ) -> None:
-        self._recipe, self._material, self._folder, self._say = recipe, material, folder, say
-        schedule = recipe.schedule
-        frames = schedule.hours * 3600 / recipe.front_end.frame_seconds
-        self._steps = max(1, round(frames / (schedule.batch_frames * schedule.batches_a_step)))
-        self._step = 0
+        self._material, self._folder, self._say = material, folder, say
+        self._phases = recipe.phases()
+        self._recipe = self._phases[0]  # of the phase under way
+        self._starts = list(accumulate((each.steps for each in self._phases), initial=0))
+        self._step = 0  # counted through all the phases
         if not (folder / "alignments.pt").exists():
             self._first_alignment()
         saved = torch.load(folder / "alignments.pt")
@@ -54,23 +54,29 @@ class Trainer:
         self._unit_count = int(self._inventory.units.max()) + 1
         torch.manual_seed(recipe.seed)
         network = TorchNetwork(recipe.network, recipe.front_end.columns, self._unit_count)
-        self._learner = Learner(network, schedule)
+        self._learner = Learner(network, recipe.schedule)
         if (folder / "network.pt").exists():
             saved = torch.load(folder / "network.pt")
-            if saved.get("recipe") != repr(recipe):
-                raise CorpusError(f"{folder}: holds a run of another recipe; name an empty folder")
             self._step = saved["step"]
+            if saved.get("recipe") != self._course_so_far():
+                raise CorpusError(f"{folder}: holds a run of another recipe; name an empty folder")
             self._learner.restore(saved["state"])
 
     def run(self) -> FrameNetwork:
-        """Train to the end of the schedule."""
+        """Train to the end of the last phase."""
+        for phase, first in zip(self._phases, self._starts, strict=False):
+            self._recipe = phase
+            if self._step < first + phase.steps:
+                self._run_phase(first)
+        return self._network()
+
+    def _run_phase(self, first: int) -> None:
         recipe, schedule, start = self._recipe, self._recipe.schedule, self._material.start
-        if self._step >= self._steps:
-            return self._network()
-        augmenter = self._augmenter()
-        realign_at = {round(share * self._steps) for share in schedule.realign_at}
-        sequence_from = round(schedule.sequence_from * self._steps)
-        for stop in sorted({*realign_at, sequence_from, self._steps}):
+        augmenter = self._augmenter(first)
+        self._learner.follow(schedule)
+        realign_at = {first + round(share * recipe.steps) for share in schedule.realign_at}
+        sequence_from = first + round(schedule.sequence_from * recipe.steps)
+        for stop in sorted({*realign_at, sequence_from, first + recipe.steps}):
             if self._step >= stop:
                 continue
             if self._step in realign_at and self._aligned_at < self._step:
@@ -81,12 +87,16 @@ class Trainer:
             prior, denominator = self._survey(batches)
             if self._step == 0 and start and recipe.start:
                 self._learner.network.inherit(start, recipe.start.new_blocks, batches.draw(0))
-            if self._step <= sequence_from:
+            if first == 0 and self._step <= sequence_from:
                 self._learner.set_prior(prior)
-            self._learn(batches, stop, denominator if self._step >= sequence_from else None)
-        return self._network()
+            self._learn(batches, first, stop, denominator if self._step >= sequence_from else None)
 
-    def _augmenter(self) -> Augmenter:
+    def _course_so_far(self) -> str:
+        """The phases that have begun. A recipe may add more to a finished run."""
+        begun = zip(self._phases, self._starts, strict=False)
+        return " ".join(repr(phase) for phase, first in begun if first < self._step)
+
+    def _augmenter(self, first: int) -> Augmenter:
         recipe, settings = self._recipe, self._recipe.augmentation
         rate = recipe.front_end.rate
         rooms = (settings.rooms if settings.room else 0, settings.reverberation, rate, recipe.seed)
@@ -96,7 +106,7 @@ class Trainer:
             simulated = [torch.from_numpy(each.samples) for each in simulate_rooms(*rooms)]
             self._save(path.name, settings=rooms, reflections=simulated)
         reflections = [Reflections(each.numpy()) for each in torch.load(path)["reflections"]]
-        random = np.random.default_rng(recipe.seed)
+        random = np.random.default_rng(recipe.seed + first)
         environment = Environment(settings, self._material, reflections, rate, random)
         return Augmenter(settings, recipe.front_end, environment)
 
@@ -161,32 +171,37 @@ class Trainer:
 
     def _survey(self, batches: Batches) -> tuple[np.ndarray, Denominator]:
         count = -(-_SURVEY_FRAMES // self._recipe.schedule.batch_frames)
-        drawn = map(batches.draw, range(min(count, self._steps)))
+        drawn = map(batches.draw, range(min(count, self._recipe.steps)))
         units = np.concatenate([batch.state_unit[batch.frame_state] for batch in drawn])
         counts = np.bincount(units, minlength=self._unit_count) + 10
         return counts / counts.sum(), unit_bigram(units, self._unit_count)
 
-    def _learn(self, batches: Batches, stop: int, denominator: Denominator | None) -> None:
+    def _learn(
+        self, batches: Batches, first: int, stop: int, denominator: Denominator | None
+    ) -> None:
         losses, started = [], time.monotonic()
         at_once = self._recipe.schedule.batches_a_step
         supply = _prefetched(batches, range(self._step * at_once, stop * at_once))
         while drawn := list(islice(supply, at_once)):
-            losses.append(self._learner.learn(drawn, self._learning_rate(), denominator))
+            losses.append(
+                self._learner.learn(drawn, self._learning_rate(self._step - first), denominator)
+            )
             self._step += 1
             if self._step % _CHECKPOINT_STEPS == 0 or self._step == stop:
                 state = self._learner.state()
-                self._save("network.pt", recipe=repr(self._recipe), step=self._step, state=state)
+                self._save("network.pt", recipe=self._course_so_far(), step=self._step, state=state)
                 pace = (time.monotonic() - started) / len(losses)
                 self._say(
-                    f"step {self._step} of {self._steps}: frame loss {np.mean(losses):.3f}, "
+                    f"step {self._step} of {self._starts[-1]}: frame loss {np.mean(losses):.3f}, "
                     f"{pace:.2f} s a step"
                 )
                 losses, started = [], time.monotonic()
 
-    def _learning_rate(self) -> float:
+    def _learning_rate(self, step: int) -> float:
+        """`step` is counted within the phase."""
         schedule = self._recipe.schedule
-        warming = (self._step + 1) / _WARM_UP_STEPS
-        decaying = (1 - self._step / self._steps) / (1 - schedule.decay_from)
+        warming = (step + 1) / _WARM_UP_STEPS
+        decaying = (1 - step / self._recipe.steps) / (1 - schedule.decay_from)
         return schedule.learning_rate * min(warming, 1, decaying)
 
     def _save(self, name: str, **content: object) -> None:

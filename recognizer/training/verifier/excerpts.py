@@ -20,6 +20,7 @@ from recognizer.training.noises import (
     diffuse_room,
     peak_level,
     piece,
+    piece_at_speed,
     tones,
 )
 
@@ -111,8 +112,8 @@ class Degrader:
     def varied(self, noise: np.ndarray, length: int) -> np.ndarray:
         """A piece of a noise at another speed, or backwards, which the network cannot have met."""
         random = self._random
-        source = piece(noise[:: random.choice([1, 1, 1, -1])], 2 * length, random)
-        return at_level(np.resize(_at_speed(source, 2 ** random.uniform(-1, 0.8)), length))
+        source, speed = noise[:: random.choice([1, 1, 1, -1])], 2 ** random.uniform(-1, 0.8)
+        return at_level(piece_at_speed(source, length, speed, random))
 
     def degraded(self, clean: np.ndarray) -> Audio:
         """`clean`, in conditions drawn at random."""

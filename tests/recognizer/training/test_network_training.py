@@ -7,6 +7,7 @@ import recognizer
 from compilers.archive import unpack_table
 from compilers.language.files import LIBRARY
 from recognizer.decoders.diphone_graph import HEAD, TAIL
+from recognizer.training.network.recipe import read_recipe
 from recognizer.training.network.tying import tie
 
 RECIPE = LIBRARY / "english" / "model.yaml"
@@ -81,8 +82,18 @@ def test_a_recipe_trains_a_model_resumes_and_is_the_start_of_another(small_recip
     recipe["schedule"] |= {"hours": 1.0, "batch_frames": 512, "learning_rate": 0.01}
     recipe["augmentation"] |= {"noise": 0.2, "room": 0.1, "made_noises": 2, "rooms": 1}
     recipe["augmentation"] |= {"reverberation": [0.2, 0.3], "direct_db": [0, 10]}
+    later = recipe.pop("then")
     second = written(recipe, folder / "second.yaml")
     (table,) = recognizer.train(second, folder, output=folder / "second.table")
+    assert heard(table, say) == WORDS
+
+    later[0]["schedule"] |= {"hours": 0.1}
+    later[0]["augmentation"] |= {"room": 0.1}
+    said.clear()
+    recognizer.train(
+        written(recipe | {"then": later}, second), folder, output=table, say=said.append
+    )
+    assert [line.split(":")[0] for line in said if "step" in line] == ["step 387 of 387"]
     assert heard(table, say) == WORDS
     with pytest.raises(recognizer.CorpusError, match="another recipe"):
         recognizer.train(written(recipe | {"seed": 2}, second), folder, output=table)
@@ -109,3 +120,23 @@ def test_a_misspelt_recipe_is_an_error_that_names_the_field(tmp_path):
     (tmp_path / "bad.yaml").write_text(RECIPE.read_text().replace("seed:", "sead:"))
     with pytest.raises(recognizer.SpecError, match=r"bad\.yaml.*sead"):
         recognizer.train(tmp_path / "bad.yaml", tmp_path, output=tmp_path / "out.table")
+
+
+def test_each_phase_changes_only_what_it_names_in_the_one_before(tmp_path):
+    then = [{"schedule": {"hours": 5}, "excerpts": {"tight": 0.5}}, {"schedule": {"hours": 2}}]
+    recipe = read_recipe(
+        written(YAML(typ="safe").load(RECIPE) | {"then": then}, tmp_path / "a.yaml")
+    )
+    phases = recipe.phases()
+    assert [(each.schedule.hours, each.excerpts.tight) for each in phases] == [
+        (recipe.schedule.hours, recipe.excerpts.tight),
+        (5, 0.5),
+        (2, 0.5),
+    ]
+    assert {each.augmentation for each in phases} == {recipe.augmentation}
+
+
+def test_a_misspelt_phase_is_an_error_before_any_training(tmp_path):
+    recipe = YAML(typ="safe").load(RECIPE) | {"then": [{}, {"schedule": {"ours": 1}}]}
+    with pytest.raises(recognizer.SpecError, match=r"bad\.yaml.*ours"):
+        read_recipe(written(recipe, tmp_path / "bad.yaml"))

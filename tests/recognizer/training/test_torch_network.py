@@ -12,9 +12,11 @@ torch = pytest.importorskip("torch")
 pytest.importorskip("pyroomacoustics")
 
 from recognizer.training.network.batches import Batch  # noqa: E402
+from recognizer.training.network.learner import Learner  # noqa: E402
 from recognizer.training.network.torch_network import TorchNetwork  # noqa: E402
 
-FRONT_END = read_recipe(LIBRARY / "english" / "model.yaml").front_end
+RECIPE = read_recipe(LIBRARY / "english" / "model.yaml")
+FRONT_END = RECIPE.front_end
 SHAPE = Shape(4, 16, 6, 3, 8, 0.8, causal=(0, 2), memory=0.8)
 FRAMES = 4096
 
@@ -22,7 +24,7 @@ FRAMES = 4096
 @pytest.fixture
 def batch():
     features = np.random.default_rng(0).normal(size=(FRAMES, FRONT_END.columns)).astype("f4")
-    return Batch(features, None, None, np.arange(FRAMES // SHAPE.stride) == 0)
+    return Batch(features, None, None, np.arange(FRAMES // SHAPE.stride) == 0, np.arange(100))
 
 
 def trained(shape, batch):
@@ -69,3 +71,16 @@ def test_a_network_that_inherits_computes_what_its_start_did(batch):
     heir.inherit(in_numpy(start), (), batch)
     expected = output(start, batch).detach().numpy()
     assert output(heir, batch).detach().numpy() == pytest.approx(expected, abs=0.02)
+
+
+def test_nothing_is_learned_from_the_units_of_unlabelled_frames(batch):
+    def learned(first_unit, stop):
+        torch.manual_seed(0)
+        network = TorchNetwork(SHAPE, FRONT_END.columns, 5)
+        states = (np.arange(FRAMES) >= stop).astype(int)
+        labelled = batch._replace(state_unit=np.array([first_unit, 0]), frame_state=states)
+        Learner(network, replace(RECIPE.schedule, batches_a_step=1)).learn([labelled], 0.01, None)
+        return network.output.grad
+
+    assert torch.equal(learned(1, 100), learned(2, 100))
+    assert not torch.equal(learned(1, 101), learned(2, 101))
