@@ -56,14 +56,20 @@ class Decoder:
                 _advance(sound, first)
                 position = first
                 stop = min(math.inf if last is None else last, sound.frames)
-                while len(block := sound.read(int(min(size, stop - position)), "float32", True)):
-                    checked_peak(block, self.name)
+                while len(block := self._read(sound, int(min(size, stop - position)))):
                     position += len(block)
                     yield block
         except soundfile.LibsndfileError as error:
             raise _damaged(self.name, error) from None
         if self.length is not None and position < stop:
             raise _truncated(self.name)
+
+    def _read(self, sound: _ForwardFile, count: int) -> np.ndarray:
+        if sound.subtype == "PCM_16":  # numpy scales these several times faster than libsndfile
+            return np.multiply(sound.read(count, "int16", True), 2.0**-15, dtype=np.float32)
+        block = sound.read(count, "float32", True)
+        checked_peak(block, self.name)
+        return block
 
 
 @contextmanager

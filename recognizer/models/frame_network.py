@@ -136,8 +136,7 @@ class FrameNetwork:
             both = state @ weights["down"][block]
             past = _delayed(both[:, : shape.bottleneck])
             if shape.memory:
-                retention = self.retention[block]
-                past = leaky_average(past, retention, np.zeros_like(retention))
+                past = leaky_average(past, self.retention[block])
             narrow = past + both[:, shape.bottleneck :]
             pair = np.hstack([_delayed(narrow), narrow])
             if block not in shape.causal:
@@ -214,10 +213,10 @@ class ScoreStream:
 
 
 @kernel
-def leaky_average(values: np.ndarray, retention: np.ndarray, before: np.ndarray) -> np.ndarray:
-    """An exponential moving average down each column, going on from the average `before`."""
-    averages = np.empty(values.shape, before.dtype)
-    latest = before.copy()
+def leaky_average(values: np.ndarray, retention: np.ndarray) -> np.ndarray:
+    """An exponential moving average down each column, starting from 0."""
+    averages = np.empty(values.shape, retention.dtype)
+    latest = np.zeros_like(retention)
     for step in range(len(values)):
         for column in range(len(latest)):
             value = values[step, column]

@@ -7,6 +7,7 @@ networks are trained from different starts, and their log odds are averaged.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import msgspec
@@ -119,8 +120,11 @@ class WordVerifier:
 
     def log_odds(self, measurements: np.ndarray, regions: Regions) -> np.ndarray:
         """Its outputs for each region, given a row of `measurements` for each phone."""
-        outputs = [forward(each, measurements, regions).log_odds for each in self.members]
-        return np.mean(outputs, axis=0, dtype=float)
+        return forward(self._stacked, measurements, regions).log_odds.mean(axis=0, dtype=float)
+
+    @cached_property
+    def _stacked(self) -> Weights:
+        return {name: np.array([each[name] for each in self.members]) for name in _SHAPES}
 
 
 def pooled_size(code: int) -> int:
@@ -129,15 +133,17 @@ def pooled_size(code: int) -> int:
 
 
 def forward(weights: Weights, measurements: np.ndarray, regions: Regions) -> Activations:
-    """Run one network."""
+    """Run one network, or several at once if every array of `weights` is a stack."""
 
     def layer(name: str, inputs: np.ndarray) -> np.ndarray:
-        return inputs @ weights[name] + weights[f"{name}_bias"]
+        return inputs @ weights[name] + weights[f"{name}_bias"][..., None, :]
 
     first_codes = np.maximum(layer("encoder", measurements), 0)
     codes = np.maximum(layer("second_encoder", first_codes), 0)
-    running = np.concatenate([np.zeros_like(codes[:1]), np.cumsum(codes, axis=0)])
-    pools = (running[regions.stop] - running[regions.first]) * regions.weight[..., None]
-    pooled = np.hstack([pools.reshape(len(pools), -1), regions.sizes])
+    running = np.concatenate([np.zeros_like(codes[..., :1, :]), codes.cumsum(axis=-2)], axis=-2)
+    pools = running.take(regions.stop, axis=-2) - running.take(regions.first, axis=-2)
+    pools *= regions.weight[..., None]
+    pooled = np.empty((*pools.shape[:-2], pooled_size(codes.shape[-1])), pools.dtype)
+    pooled[..., :-SIZES], pooled[..., -SIZES:] = pools.reshape(*pools.shape[:-2], -1), regions.sizes
     hidden = np.maximum(layer("hidden", pooled), 0)
     return Activations(first_codes, codes, pooled, hidden, layer("output", hidden))

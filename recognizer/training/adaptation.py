@@ -115,7 +115,7 @@ def differentiable_hidden(
         for block in reversed(range(shape.blocks)):
             earlier, later = np.hsplit((state * active[block + 1]) @ weights["up"][block].T, 2)
             narrow, retention = _undelayed(earlier) + later, network.retention[block]
-            past = leaky_average(narrow[::-1], retention, np.zeros_like(retention))[::-1]
+            past = leaky_average(narrow[::-1], retention)[::-1]
             bypassed = state if block in shape.causal else _undelayed(state)
             both = np.hstack([_undelayed(past), narrow])
             state = both @ weights["down"][block].T + shape.bypass * bypassed

@@ -140,6 +140,8 @@ class _LatticeVerifier:
         """How many tries the search had at a match. Speech that runs into a word gives it more."""
         lattice, edges = self.analysis.words, np.array(path.edges)
         assert lattice is not None
+        if WILDCARD not in path.words:
+            return 1.0
         is_real = np.pad(lattice.word[edges] > WILDCARD, 1)
         runs_in = (lattice.word[edges] == WILDCARD) & (is_real[:-2] | is_real[2:])
         return 1 + float((lattice.end - lattice.start)[edges[runs_in]].sum()) / _WORD

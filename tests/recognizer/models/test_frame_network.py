@@ -30,10 +30,10 @@ def costs(network, samples):
 
 def test_a_leaky_average_is_the_plain_recursion():
     values, retention = np.random.default_rng(0).random((9, 3)), np.array([0, 0.5, 0.9])
-    expected = [np.ones(3)]
+    expected = [np.zeros(3)]
     for row in values:
         expected.append(retention * expected[-1] + (1 - retention) * row)
-    assert leaky_average(values, retention, np.ones(3)) == pytest.approx(np.array(expected[1:]))
+    assert leaky_average(values, retention) == pytest.approx(np.array(expected[1:]))
 
 
 @pytest.mark.parametrize("frame", [100, 101, 102, 103])
