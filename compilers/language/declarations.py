@@ -1,7 +1,7 @@
 """What source files say, one named thing at a time, before any name is looked up."""
 
 import dataclasses
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, Literal
 
 import msgspec
@@ -10,6 +10,7 @@ from msgspec import Struct
 from compilers.archive import Table
 from compilers.diagnostics import Location, Report, did_you_mean
 from compilers.expressions import Expression, Name
+from compilers.grammar.rules import GrammarRule, references
 from compilers.phonology.declarations import Ending
 
 # Each kind is a namespace. The comment gives the type of its declarations' `value`.
@@ -268,3 +269,16 @@ class Scope:
         fix = did_you_mean(name.name, known, f"declare it: {keyword} {name.name} ...")
         self.report.error(name.at, f"unknown {' or '.join(kinds)} '{name.name}'", fix)
         return False
+
+
+def names_in(value: object) -> Iterator[str]:
+    """Every name that a declaration's value refers to."""
+    match value:
+        case Name(name):
+            yield name
+        case GrammarRule():
+            yield from references(value.pattern)
+        case Struct():
+            yield from names_in(msgspec.structs.astuple(value))
+        case tuple():
+            yield from (name for part in value for name in names_in(part))

@@ -3,14 +3,14 @@
 English's declaration then goes under another name, so its stages measure what they always do.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import astuple, replace
 
 from compilers.expressions import Definition, Name
-from compilers.language.declarations import Declaration, Statement
+from compilers.language.declarations import Declaration, Statement, names_in
 from compilers.language.files import LIBRARY_PREFIX
 
 _LATER_SPECS = {
@@ -30,21 +30,13 @@ def with_own_names(statements: list[Statement]) -> list[Statement]:
     clashes = [each for each in own if each.name in later and each.kind in _KINDS]
     if not clashes:
         return statements
-    used = {name for each in own for name in _names_in(each.value)}
+    used = {name for each in own if each.kind != "grammar" for name in names_in(each.value)}
     new_names = {
         each.name: f"english.{each.name}"  # which no spec can write
         for each in clashes
         if each.name in used or each.kind == "feature" or each.kind != later[each.name].kind
     }
     return [_renamed(it, new_names) if it.at.file in _LATER_SPECS else it for it in statements]
-
-
-def _names_in(value: Any) -> Iterator[str]:
-    if isinstance(value, Name):
-        yield value.name
-    elif isinstance(value, Struct | tuple):
-        for part in astuple(value) if isinstance(value, Struct) else value:
-            yield from _names_in(part)
 
 
 def _renamed(value: Any, new_names: Mapping[str, str]) -> Any:

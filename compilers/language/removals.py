@@ -1,14 +1,9 @@
 """A `remove` line that takes away what a shipped spec still uses."""
 
-from collections.abc import Iterable, Iterator, Mapping
-
-from msgspec import Struct
-from msgspec.structs import astuple
+from collections.abc import Iterable, Mapping
 
 from compilers.diagnostics import Report
-from compilers.expressions import Name
-from compilers.grammar.rules import GrammarRule, references
-from compilers.language.declarations import INTENT_PREFIX, Declaration, Key, Kind, Removal
+from compilers.language.declarations import INTENT_PREFIX, Declaration, Key, Kind, Removal, names_in
 
 # The kinds of declaration that can name each kind.
 _MEASURING = ("parameter", "feature", "constraint", "production", "setting")
@@ -45,25 +40,15 @@ def still_needed(
         if each.at.is_shipped or any((kind, each.name) in current for kind in kinds):
             continue
         candidates = (it for it in current.values() if it.kind in _USERS.get(each.kind, ()))
-        if users := [it for it in candidates if it.at.is_shipped and each.name in _names(it.value)]:
+        if users := [
+            it for it in candidates if it.at.is_shipped and each.name in names_in(it.value)
+        ]:
             titles = list(dict.fromkeys(map(_title, users)))
             shown = ", ".join(titles[:_MOST_SHOWN]) + ", ..." * (len(titles) > _MOST_SHOWN)
             message = f"'{each.name}' is still used by {shown}"
             report.error(each.at, message, _fix(each, users[0], current))
             needed.append(Declaration(each.kind, each.name, None, each.at))
     return needed
-
-
-def _names(value: object) -> Iterator[str]:
-    match value:
-        case Name(name):
-            yield name
-        case GrammarRule():
-            yield from references(value.pattern)
-        case Struct():
-            yield from _names(astuple(value))
-        case tuple():
-            yield from (name for part in value for name in _names(part))
 
 
 def _title(user: Declaration) -> str:
@@ -75,5 +60,5 @@ def _title(user: Declaration) -> str:
 def _fix(removal: Removal, user: Declaration, current: Mapping[Key, Declaration]) -> str:
     if user.kind != "pipeline":
         return f"remove or replace what uses it too, or declare another {removal.name}"
-    others = [name for name in _names(user.value) if ("stage", name) in current]
+    others = [name for name in names_in(user.value) if ("stage", name) in current]
     return f"list the stages that are to run: pipeline {', '.join(others)}"
