@@ -28,6 +28,7 @@ OTHERS = (
     tasks.COMMANDS,
     tasks.CROSSED,
     SMALL_NUMBERS,
+    tasks.ENDINGS,
     HESITANT,
     NOISE,
 )

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import chain, cycle
+from itertools import chain, cycle, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +35,19 @@ UNTRAINED_COMMANDS = ("on", "off")
 DIGITS = "zero one two three four five six seven eight nine"
 HESITATIONS = ("um", "uh", "er", "hmm")
 _PREFIXES, _SOFTER = ("no", "stop", "go", "down"), 0.6
+_LONGER = {
+    shorter: longer
+    for words in (
+        "thirty thirteen",
+        "four forty fourteen",
+        "fifty fifteen",
+        "six sixty sixteen",
+        "seven seventy seventeen",
+        "eight eighty eighteen",
+        "nine ninety nineteen",
+    )
+    for shorter, longer in pairwise(words.split())
+}
 _GRAMMARS = {
     "one-digit": f"word = {' | '.join(DIGITS.split())}",
     "commands": "word = yes | no | up | down | left | right | on | off | stop | go",
@@ -65,6 +78,7 @@ WAKE = Task("wake", "wake", "wake")
 CROSSED = Task("fsdd as commands", "commands", "fsdd")
 NEGATED = Task("orders straight after another word", "coffee", "coffee", "word before")
 HEADLESS = Task("orders without their first words", "coffee", "coffee", "late start")
+ENDINGS = Task("numbers under a grammar that adds an ending", "longer", "an4", "numbers")
 
 
 class Heard(NamedTuple):
@@ -177,6 +191,8 @@ def trials(task: Task, speech: Path) -> list[Trial]:
             return list(map(_started_late, plain, cycle([True, False])))
         case "sample":
             return plain[::16]
+        case "numbers":
+            return [each for each in plain if each.recording.text.split()[-1] in _LONGER]
         case "entries":
             return [each for each in plain if each.recording.text.startswith("enter ")]
     return plain
@@ -202,6 +218,9 @@ def spec_text(vocabulary: str, speech: Path, trial: Trial | None = None) -> str:
         return f"use {vocabulary}"
     if vocabulary == "rhymes":
         rule = f"choice = please select the word ({' | '.join(trial.recording.extra['menu'])})"
+    elif vocabulary == "longer":
+        *words, last = trial.recording.text.split()
+        rule = f"sentence = {' '.join(words)} {_LONGER[last]}"
     else:
         rule = _GRAMMARS.get(vocabulary) or _loop(vocabulary, speech)
     return f"use english\ngrammar {{ {rule} }}"

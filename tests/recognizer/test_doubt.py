@@ -50,6 +50,25 @@ def test_an_order_that_is_cut_short_is_not_completed(order):
     assert ("missing", "milk", "milkAmount") in doubted(result)
 
 
+def test_an_order_that_starts_late_is_given_no_opening(order):
+    result = recognizer.compile("coffee").recognize(order("0ec16306")[int(2.44 * 16000) :], 16000)
+    assert not result.accepted
+    assert result.doubts[0].kind == "missing"
+
+
+def test_a_number_outside_the_range_gains_no_ending(compiled, speech):
+    entry = compiled("use english\ngrammar { intent entry = enter <number 0..50>:number }")
+    result = entry.recognize(speech / "dev/an4/an155-mwhw-b.opus")  # sixty
+    assert (result.accepted, doubted(result)[0][1:]) == (False, ("sixteen", "number"))
+
+
+@pytest.mark.parametrize(("said", "longer"), [("nine", "ninety"), ("seven", "seventy")])
+def test_a_last_syllable_that_was_never_said_is_not_added(compiled, say, said, longer):
+    volume = compiled(f"use english\ngrammar {{ level = set the volume to {longer} }}")
+    assert volume.recognize(say(f"set the volume to {longer}")).accepted
+    assert not volume.recognize(say(f"set the volume to {said}")).accepted
+
+
 def test_a_word_that_was_never_said_is_missing(compiled, say):
     words = compiled("use english\ngrammar { intent go = open the (garage | kitchen):room window }")
     result = words.recognize(say("open the garage"))

@@ -36,6 +36,8 @@ _AGAINST_HESITATION = 2.5
 _FOR_FUNCTION_WORD = 2.0
 _FOR_GAP = 0.5
 _BROKEN_PAUSE = 1.5  # the weight of the speech in a gap that breaks a constraint; a word's is 1
+_EXCUSABLE = 4.0  # of a phone's penalties; any more comes straight off the log odds
+_CONTRADICTED = 4.0  # the misfit at which it does so in full
 _LEAST_SHARE = 0.4  # a long number always has some rival, and that must not count without end
 _WORD = 0.6  # seconds, about
 _UNSTRESSED = 0.2  # seconds: a minor word that lasts longer was said on purpose
@@ -124,12 +126,16 @@ class _LatticeVerifier:
         limit = np.where(is_strict, _FOR_GAP * ~in_word - alone, np.inf)
         noise = log_odds[is_checked & in_word, NOISE].mean() if weight[1::2].any() else -_SUREST
         noise += stage.settings["stream_noise"] * self.analysis.sound.is_unprompted
-        fit = float(_chance(min(np.dot(calibration, terms), -noise, limit.min())))
+        excess = (evidence.penalty - _EXCUSABLE).clip(min=0)
+        excess *= (evidence.misfit / _CONTRADICTED).clip(0, 1)
+        inexcusable = evidence.regions.sums(excess) * is_checked
+        whole = np.dot(calibration, terms) - inexcusable.max()
+        fit = float(_chance(min(whole, -noise, limit.min())))
 
         # Each region's own odds are the sentence's, had it been the only one in doubt.
         own_misfit = np.arcsinh(evidence.regions.sums(misfit) / _MISFIT_SCALE)
         odds = calibration.leniency + calibration.weight * (math.log(len(against)) - against)
-        odds = np.minimum(odds - calibration.misfit_weight * own_misfit, limit)
+        odds = np.minimum(odds - calibration.misfit_weight * own_misfit - inexcusable, limit)
         region_fit = np.where(is_checked, np.maximum(_chance(odds), fit), 1)
         suspect = Suspect(evidence, lattice, stage.program, known, is_word)
         is_contested = calibration.rival_weight * terms[3] < -1

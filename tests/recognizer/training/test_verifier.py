@@ -65,6 +65,16 @@ def test_no_corrupted_grammar_holds_the_transcript_or_its_homophone():
         assert len(grammar) != 3 or not all(map(set.intersection, same, grammar))
 
 
+def test_a_word_often_gains_or_loses_an_ending():
+    program = open_program("english")
+    lexicon, random = Lexicon(program.phonology, program.tables), np.random.default_rng(0)
+    pool = ["six", "sixty", "window", "purple", "green", "house", "letter", "garden"]
+    corrupter = Corrupter(pool, lexicon, set(), random)
+    for said, wrong in (("six", "sixty"), ("sixty", "six")):
+        grammars = [corrupter.corrupted([said]) for _ in range(100)]
+        assert grammars.count([[(wrong,)]]) > 10
+
+
 def test_the_gradients_are_the_slopes_of_the_loss():
     random = np.random.default_rng(0)
     weights = {
