@@ -32,6 +32,7 @@ REFUSED = 0.03
 CORPORA = ("librispeech", "common-voice", "speechocean", "an4", "commands")
 NOISES = ("noise", "ambience")
 SENTENCES = (tasks.COFFEE, tasks.KITCHEN)
+EDGES = (tasks.NEGATED, tasks.HEADLESS, tasks.ENDINGS)
 WORDS = (tasks.COMMANDS, tasks.FSDD, tasks.WAKE, tasks.CROSSED)
 ERRORS = (tasks.ROOMS, tasks.AN4, tasks.COMMANDS, tasks.FSDD)
 LENIENT = "set decision.threshold = 0; set decision.alternatives = 0"
@@ -91,17 +92,31 @@ def fit_by(verifier: Stage | None, pipeline: Pipeline, analysis: Analysis) -> fl
     return again.hypotheses[0].fit
 
 
-def false_accepts(group: tuple, speech: Path, stages: dict) -> dict[str, np.ndarray]:
-    rows = [
-        (should_refuse, *(fit_by(stage, pipeline, analysis) for stage in stages.values()))
-        for task in group
-        for pipeline, analysis, should_refuse in labelled(task, speech)
-    ]
-    should_refuse, *fits = map(np.array, zip(*rows, strict=True))
-    return {
-        name: fit[should_refuse] > np.quantile(fit[~should_refuse], REFUSED)
-        for name, fit in zip(stages, fits, strict=True)
-    }
+def fits(group: tuple, speech: Path, stages: dict) -> tuple[np.ndarray, np.ndarray]:
+    """The fits of the right results, and of the speech to refuse, in a column for each stage."""
+    rows = np.array(
+        [
+            (should_refuse, *(fit_by(stage, pipeline, analysis) for stage in stages.values()))
+            for task in group
+            for pipeline, analysis, should_refuse in labelled(task, speech)
+        ]
+    )
+    return rows[rows[:, 0] == 0, 1:], rows[rows[:, 0] == 1, 1:]
+
+
+def false_accepts(speech: Path, stages: dict) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
+    """The faults at a sentence's edges are judged at the threshold of the orders."""
+    (orders, near_misses), (_, edges), (words, others) = (
+        fits(group, speech, stages) for group in (SENTENCES, EDGES, WORDS)
+    )
+    for name, right, wrong in (
+        ("near misses of orders", orders, near_misses),
+        ("faults at the edges", orders, edges),
+        ("both kinds", orders, np.vstack([near_misses, edges])),
+        ("other words", words, others),
+    ):
+        is_accepted = wrong > np.quantile(right, REFUSED, axis=0)
+        yield name, dict(zip(stages, is_accepted.T, strict=True))
 
 
 def errors(speech: Path) -> dict[str, np.ndarray]:
@@ -141,8 +156,8 @@ def main() -> None:
     options = parser.parse_args()
     with threadpool_limits(1):
         stages = verifiers(options.speech, options.every)
-        show(("left out", "near misses accepted"), false_accepts(SENTENCES, options.speech, stages))
-        show(("left out", "other words accepted"), false_accepts(WORDS, options.speech, stages))
+        for name, accepted in false_accepts(options.speech, stages):
+            show(("left out", f"{name} accepted"), accepted)
         show(("variant", "errors"), errors(options.speech))
 
 
