@@ -77,8 +77,9 @@ def labelled(task: tasks.Task, speech: Path) -> Iterator[tuple[Pipeline, Analysi
     """The right results, and the speech to refuse, each with whether it is that."""
     near_misses = cache(NearMisses)
     for each in heard(task, speech, LENIENT):
-        if each.outcome.should_refuse or each.outcome.right:
-            yield each.pipeline, each.analysis, each.outcome.should_refuse
+        should_refuse = each.outcome.should_refuse or task == tasks.NOISE
+        if should_refuse or each.outcome.right:
+            yield each.pipeline, each.analysis, should_refuse
         if task in SENTENCES and each.outcome.right:
             found = near_misses(each.pipeline).analyses(each.analysis)
             yield from ((each.pipeline, again, True) for _, again in found)
@@ -105,15 +106,15 @@ def fits(group: tuple, speech: Path, stages: dict) -> tuple[np.ndarray, np.ndarr
 
 
 def false_accepts(speech: Path, stages: dict) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
-    """The faults at a sentence's edges are judged at the threshold of the orders."""
-    (orders, near_misses), (_, edges), (words, others) = (
-        fits(group, speech, stages) for group in (SENTENCES, EDGES, WORDS)
+    """Faults at the edges are judged at the threshold of orders, and noises at that of words."""
+    (orders, near_misses), (_, edges), (words, others), (_, noises) = (
+        fits(group, speech, stages) for group in (SENTENCES, EDGES, WORDS, (tasks.NOISE,))
     )
     for name, right, wrong in (
         ("near misses of orders", orders, near_misses),
         ("faults at the edges", orders, edges),
-        ("both kinds", orders, np.vstack([near_misses, edges])),
         ("other words", words, others),
+        ("noises", words, noises),
     ):
         is_accepted = wrong > np.quantile(right, REFUSED, axis=0)
         yield name, dict(zip(stages, is_accepted.T, strict=True))

@@ -16,7 +16,6 @@ from recognizer.workbench.evaluate.trials import Attempt
 
 SMALL_NUMBERS = Task("an4's entries under too small a range", "small-numbers", "an4", "entries")
 HESITANT = Task("digit strings after a hesitation", "digits", "digit-strings", "hesitation")
-NOISE = Task("noises as commands", "commands", "noise")
 WITH_NEAR_MISSES = (tasks.COFFEE, tasks.KITCHEN)
 OTHERS = (
     tasks.ROOMS,
@@ -30,7 +29,7 @@ OTHERS = (
     SMALL_NUMBERS,
     tasks.ENDINGS,
     HESITANT,
-    NOISE,
+    tasks.NOISE,
 )
 
 
@@ -47,8 +46,8 @@ def attempts(task: Task, speech: Path, extra: str) -> Iterator[Attempt]:
 
 def figures(task: Task, found: Sequence[Attempt]) -> Iterator[tuple[str, int, int]]:
     """Each figure's name, its count, and what that is out of."""
-    unwanted = [it for it in found if it.outcome.should_refuse or task == NOISE]
-    if wanted := [it for it in found if not it.outcome.should_refuse and task != NOISE]:
+    unwanted = [it for it in found if it.outcome.should_refuse or task == tasks.NOISE]
+    if wanted := [it for it in found if not it.outcome.should_refuse and task != tasks.NOISE]:
         right = sum(bool(each.outcome.right) for each in wanted)
         yield "right", right, len(wanted)
         yield (

@@ -76,6 +76,7 @@ COMMANDS = Task("commands", "commands", "commands")
 WAKE = Task("wake", "wake", "wake")
 # More speech to refuse: the single words of one task under the vocabulary of another.
 CROSSED = Task("fsdd as commands", "commands", "fsdd")
+NOISE = Task("noises as commands", "commands", "noise")
 NEGATED = Task("orders straight after another word", "coffee", "coffee", "word before")
 HEADLESS = Task("orders without their first words", "coffee", "coffee", "late start")
 ENDINGS = Task("numbers under a grammar that adds an ending", "longer", "an4", "numbers")

@@ -29,17 +29,14 @@ class ContextMatcher:
     """Matches phonetic contexts in a word lattice, looking only along the `live` edges."""
 
     def __init__(self, lattice: WordLattice, live: np.ndarray, phonology: Phonology) -> None:
-        self._lattice = lattice
-        self._names = [phonology.phones[phone].name for phone in lattice.phone]
+        self._lattice, self._live, self._phones = lattice, live, phonology.phones
         self._pause = phonology.pause.phones if phonology.pause else ()
-        self._edges: dict[tuple[int, int], list[int]] = {}  # by node and direction
-        for edge in np.flatnonzero(live).tolist():
-            self._edges.setdefault((lattice.source[edge], 1), []).append(edge)
-            self._edges.setdefault((lattice.target[edge], -1), []).append(edge)
 
     def match(self, phone: int, context: Context) -> ContextMatch:
         """Whether the context holds on both sides of one phone of the lattice."""
         left = self._beyond(_Place(phone), context.left[::-1], -1)
+        if not (left.possible or left.certain):
+            return left
         right = self._beyond(_Place(phone), context.right, 1)
         return ContextMatch(left.possible and right.possible, left.certain and right.certain)
 
@@ -68,15 +65,17 @@ class ContextMatcher:
     def _fits(self, place: _Place, position: Position) -> bool:
         if place.phone == _WORD_BOUNDARY:
             return position.boundary
-        names = self._pause if place.phone == _UTTERANCE_EDGE else (self._names[place.phone],)
-        return any(name in position.phones for name in names)
+        if place.phone == _UTTERANCE_EDGE:
+            return any(name in position.phones for name in self._pause)
+        return self._phones[self._lattice.phone[place.phone]].name in position.phones
 
     def _neighbours(self, place: _Place, direction: int) -> Iterator[_Place]:
         lattice = self._lattice
         if place.phone == _UTTERANCE_EDGE:
             yield _Place(_WORD_BOUNDARY, place.node)
         elif place.phone == _WORD_BOUNDARY:
-            for edge in self._edges.get((place.node, direction), ()):
+            near_ends = lattice.source if direction > 0 else lattice.target
+            for edge in np.flatnonzero(self._live & (near_ends == place.node)):
                 yield _Place(lattice.phones_of(edge)[0 if direction > 0 else -1])
             if np.isfinite(lattice.final_cost[place.node]) if direction > 0 else place.node == 0:
                 yield _Place(_UTTERANCE_EDGE, place.node)

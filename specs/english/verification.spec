@@ -9,8 +9,6 @@ table word_verifier = "word-verifier.table"
 parameter verifier_energy = total_energy(window 20 ms, step 10 ms, rate 16 kHz, preemphasis 0)
 parameter verifier_level = verifier_energy - maximum(verifier_energy, utterance)
 
-// A word that is not there is squeezed, and one that has swallowed its neighbour is stretched.
-feature verifier_length = log(duration)
 // Speech in a gap counts against a sentence only if it is about as loud as the sentence.
 feature verifier_peak = larger(maximum(verifier_level), -60 dB)
 feature verifier_loud_time = log(20 ms + duration * [
@@ -36,7 +34,7 @@ stage constraints = constrain()
 
 stage verify_words = verify_words(
   model = word_verifier,
-  features = [verifier_length, verifier_peak, verifier_loud_time, verifier_rise],
+  features = [verifier_peak, verifier_loud_time, verifier_rise],
   minor_words = [a, an, the],
   // None of these turns into its opposite by a sound or two, as "can" and "on" do.
   function_words = [and, at, for, from, I, it, may, me, my, of, please, that, this, to, with, you],

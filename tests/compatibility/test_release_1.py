@@ -93,7 +93,7 @@ def test_a_spec_that_changes_parts_of_english_still_works_with_no_warning(tmp_pa
 @pytest.mark.parametrize(
     "lines",
     [
-        "feature verifier_length = duration",
+        "feature verifier_rise = duration",
         "feature foreground_level = mean(total_energy); parameter verifier_peak = total_energy",
         "parameter verifier_energy = zero_crossings; feature hiss = mean(verifier_energy)",
         "parameter foreground_level = zero_crossings; feature hiss = mean(foreground_level)",

@@ -1,7 +1,7 @@
 """Grammars that just miss what was said: a word swapped, dropped or added, or all of them wrong."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 from rapidfuzz import process
@@ -13,8 +13,6 @@ from recognizer.pipeline.transcripts import Choice
 
 _NEAR = 0.3  # the chance that a choice holds a word that sounds like the one it replaces
 _NEAREST = 12
-_AFFIX = 0.2  # the chance that a word gains or loses a beginning or an ending
-_LONGEST_AFFIX, _SHORTEST_STEM = 2, 2  # phones
 _MOST_ALTERNATIVES = 12
 _SHORT_WORDS, _SHORTEST = 25, 600  # that many, drawn from that many
 
@@ -46,7 +44,6 @@ class Corrupter:
         self._short = np.array(
             sorted(self._pool, key=lambda it: len(self._spelled[it]))[:_SHORTEST]
         )
-        self._relatives = _relatives(self._spelled)
         weights = np.cumsum(np.sqrt([counts[word] for word in self._pool]))
         self._shares = weights / weights[-1:]
 
@@ -59,12 +56,6 @@ class Corrupter:
         """A sentence with one fault, or now and then with nothing right."""
         random, right = self._random, [[(word,)] for word in said]
         major = [place for place, word in enumerate(said) if word not in self._minor]
-        related = [place for place in major if said[place] in self._relatives]
-        if related and random.random() < _AFFIX:
-            place = related[-1] if random.random() < 0.5 else int(random.choice(related))
-            wrong = str(random.choice(self._relatives[said[place]]))
-            if set(self._sounds[wrong]).isdisjoint(self._sounds[said[place]]):
-                return [*right[:place], [(wrong,)], *right[place + 1 :]]
         kind = random.choice(["swap", "drop", "add", "unrelated"], p=[0.5, 0.2, 0.23, 0.07])
         if kind == "unrelated" or not major:
             return self.unrelated(int(random.integers(1, len(said) + 2)), said)
@@ -105,15 +96,3 @@ class Corrupter:
         sounds = {each for word in replaced for each in self._sounds.get(word, ())}
         wrong = [it for it in found if all(sounds.isdisjoint(self._sounds[word]) for word in it)]
         return wrong or found[-1:]
-
-
-def _relatives(spelled: Mapping[str, str]) -> dict[str, list[str]]:
-    """For each word, those that differ from it only by a phone or two at one end."""
-    word_of = {phones: word for word, phones in spelled.items()}
-    relatives = defaultdict(list)
-    for word, phones in spelled.items():
-        for cut in range(1, min(_LONGEST_AFFIX, len(phones) - _SHORTEST_STEM) + 1):
-            for stem in filter(None, map(word_of.get, (phones[:-cut], phones[cut:]))):
-                relatives[word].append(stem)
-                relatives[stem].append(word)
-    return dict(relatives)

@@ -65,16 +65,6 @@ def test_no_corrupted_grammar_holds_the_transcript_or_its_homophone():
         assert len(grammar) != 3 or not all(map(set.intersection, same, grammar))
 
 
-def test_a_word_often_gains_or_loses_an_ending():
-    program = open_program("english")
-    lexicon, random = Lexicon(program.phonology, program.tables), np.random.default_rng(0)
-    pool = ["six", "sixty", "window", "purple", "green", "house", "letter", "garden"]
-    corrupter = Corrupter(pool, lexicon, set(), random)
-    for said, wrong in (("six", "sixty"), ("sixty", "six")):
-        grammars = [corrupter.corrupted([said]) for _ in range(100)]
-        assert grammars.count([[(wrong,)]]) > 10
-
-
 def test_the_gradients_are_the_slopes_of_the_loss():
     random = np.random.default_rng(0)
     weights = {
@@ -124,9 +114,9 @@ def test_an_author_changes_the_features_and_refits(tmp_path, say):
     (corpus := tmp_path / "corpus.jsonl").write_text("\n".join(map(json.dumps, rows * 5)))
     (spec := tmp_path / "mine.spec").write_text(
         "use smart-home\nfeature hiss = mean(zero_crossings)\n"
-        "set verify_words.features = [verifier_length, hiss]\n"
+        "set verify_words.features = [verifier_peak, hiss]\n"
     )
-    with pytest.raises(recognizer.SpecError, match=r"fitted to features = \[verifier_length, "):
+    with pytest.raises(recognizer.SpecError, match=r"fitted to features = \[verifier_peak, "):
         recognizer.compile(spec)
     spec.write_text(spec.read_text() + 'table word_verifier = "mine.table"')
     (tmp_path / "noise").mkdir()
