@@ -29,11 +29,11 @@ feature log_duration = log(duration)
 stage second_pass = judge(model = near_misses, features = [log_duration], weight = 0.3)
 
 stage decision = decide(
-  threshold = 0.4,    // higher: fewer false accepts, more refusals
+  threshold = 0.35,   // higher: fewer false accepts, more refusals
   alternatives = 4,
-  sharpness = 0.63,
+  sharpness = 0.55,
   // These three give the fit only in a pipeline that has no verify_words.
-  trust = 2.54, phone_misfit = 0.34, speech_lost = 2.4
+  trust = 2.63, phone_misfit = 0.35, speech_lost = 2.06
 )
 
 pipeline endpointing, foreground, first_pass, constraints, verify_words, decision,

@@ -25,7 +25,7 @@ constraint squeezed_diphthong = duration diphthong 50 ms.. penalty 2
 constraint squeezed_sibilant  = duration sibilant 40 ms.. penalty 2
 // Beside a pause, speech is drawn out. A phone that gets no time there was added by the search, as
 // when "nine" is taken for "ninety", or "sixty" for "sixteen". No accent excuses so large a penalty.
-constraint invented_first_vowel = duration (diphthong | low_vowel) 40 ms.. / SIL # _ penalty 10
+constraint invented_first_vowel = duration (vowel except AH) 40 ms.. / SIL # _ penalty 10
 constraint invented_last_vowel  = duration IY 40 ms.. / consonant _ # SIL penalty 10
 constraint invented_last_nasal  = duration N 40 ms.. / IY _ # SIL penalty 10
 // In a gap that is nearly as loud as the sentence, any speech counts heavily.
@@ -38,7 +38,7 @@ stage verify_words = verify_words(
   minor_words = [a, an, the],
   // None of these turns into its opposite by a sound or two, as "can" and "on" do.
   function_words = [and, at, for, from, I, it, may, me, my, of, please, that, this, to, with, you],
-  leniency = 3.46, weight = 0.77, misfit_weight = 1.94, rival_weight = 6,
+  leniency = 3.57, weight = 0.86, misfit_weight = 1.87, rival_weight = 7,
   // An open microphone hears far more noises than a recording that somebody chose to make.
-  stream_noise = 2.4
+  stream_noise = 3.3
 )

@@ -56,6 +56,11 @@ def test_an_order_that_starts_late_is_given_no_opening(order):
     assert result.doubts[0].kind == "missing"
 
 
+def test_a_word_gains_no_first_syllable(compiled, speech):
+    number = compiled("use english\ngrammar { intent entry = <number 0..200>:number }")
+    assert not number.recognize(speech / "dev/commands/left-9a7c1f83-3.opus").accepted  # eleven
+
+
 def test_a_number_outside_the_range_gains_no_ending(compiled, speech):
     entry = compiled("use english\ngrammar { intent entry = enter <number 0..50>:number }")
     result = entry.recognize(speech / "dev/an4/an155-mwhw-b.opus")  # sixty
