@@ -25,7 +25,8 @@ constraint squeezed_diphthong = duration diphthong 50 ms.. penalty 2
 constraint squeezed_sibilant  = duration sibilant 40 ms.. penalty 2
 // Beside a pause, speech is drawn out. A phone that gets no time there was added by the search, as
 // when "nine" is taken for "ninety", or "sixty" for "sixteen". No accent excuses so large a penalty.
-constraint invented_first_vowel = duration (vowel except AH) 40 ms.. / SIL # _ penalty 10
+class unreduced_vowel = vowel except AH    // "about" may well be said as "bout"
+constraint invented_first_vowel = duration unreduced_vowel 40 ms.. / SIL # _ penalty 10
 constraint invented_last_vowel  = duration IY 40 ms.. / consonant _ # SIL penalty 10
 constraint invented_last_nasal  = duration N 40 ms.. / IY _ # SIL penalty 10
 // In a gap that is nearly as loud as the sentence, any speech counts heavily.
