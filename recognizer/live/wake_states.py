@@ -18,7 +18,7 @@ from recognizer.pipeline.analysis import NO_SPEECH, Analysis, Sound
 from recognizer.pipeline.online import OnlineDecoder
 from recognizer.pipeline.runner import Pipeline
 from recognizer.pipeline.spotter import Spotter
-from recognizer.pipeline.waking import MARGIN, Waking
+from recognizer.pipeline.waking import Waking
 from recognizer.results import Result
 
 _FIRST_WORDS: Seconds = 1.5  # after which a command has words that can be judged
@@ -130,7 +130,7 @@ class Stirring(_AfterPhrase):
     def __init__(self, asleep: Asleep, start: int, waking: Waking, kept: int) -> None:
         """`kept` is the first sample that is still to be had."""
         self._asleep = asleep  # which otherwise goes on from where it was
-        self._before_phrase = max(kept, round((waking.start - MARGIN) * asleep.recording.rate))
+        self._before_phrase = max(kept, round(waking.onset * asleep.recording.rate))
         super().__init__(asleep.pipeline, asleep.recording, start, waking)
 
     def hear(self, is_last: bool) -> Transition:

@@ -23,7 +23,9 @@ from recognizer.pipeline.analysis import (
 from recognizer.pipeline.endpointing import Endpointing
 
 SILENT = 0.3  # the most evidence of speech in a frame of a pause
-MARGIN: Seconds = 0.2  # of pause before the phrase
+_MARGIN: Seconds = 0.2  # of pause before the phrase
+_FIRST_WORD: Seconds = 0.4  # that may come before it without counting as talk
+_LEAST_JOINT_FIT = 0.25  # of an unsure phrase and its command
 _UNSURE_WAIT: Seconds = 3.0
 _MOST_PAUSES = 6  # that are tried as the end of a command
 
@@ -40,6 +42,11 @@ class Waking(NamedTuple):
     def moved(self, by: Seconds) -> "Waking":
         """The same on another clock."""
         return self._replace(start=self.start + by, end=self.end + by)
+
+    @property
+    def onset(self) -> Seconds:
+        """Where a command would start, of which the phrase were only a part."""
+        return self.start - _MARGIN - _FIRST_WORD * (not self.is_amid_speech)
 
     def deadline(self, settings: Endpointing) -> Seconds:
         """The latest start of a command."""
@@ -76,13 +83,15 @@ def command_after(
 def is_misheard(
     waking: Waking, fit: float, sound: Sound, recognize: Callable[[Sound], Analysis]
 ) -> bool:
-    """Whether an unsure phrase and a command of this `fit` are likelier to be one command.
+    """Whether an unsure phrase and a command of this `fit` are likelier to be something else.
 
     "May I have a latte" is not far from "Amelia, brew a latte".
     """
     if waking.is_sure:
         return False
-    whole = recognize(sound.within(waking.start - MARGIN, sound.span[1]))
+    if waking.fit * fit < _LEAST_JOINT_FIT:
+        return True
+    whole = recognize(sound.within(waking.onset, sound.span[1]))
     return not whole.refusal and whole.hypotheses[0].fit > waking.fit * fit
 
 
