@@ -128,7 +128,7 @@ def test_wake_phrases_are_shown_and_their_guesses_are_told_apart(tmp_path):
 
 
 def test_words_of_a_shipped_spec_that_sound_alike_are_shown_at_the_authors_line(tmp_path):
-    text = "use english/values\ngrammar { intent pin = pin <digit_string>:code }"
+    text = "\ngrammar { intent age = age <number 17..70>:years }"
     places = {
         (Path(each["at"]["file"]).name, each["at"]["line"])
         for each in found(tmp_path, text, "confusable")

@@ -21,7 +21,7 @@ class hard = G
 feature short = duration
 grammar {
   intent go = go to the (/20/ <list "rooms.csv"> | decoy):room
-  intent stop = /1/ stop everything | /1/ halt
+  intent stop = /0.01/ stop everything | /1/ halt
 }
 lexicon {
   decoy = KK IH CH AH N
