@@ -25,10 +25,12 @@ constraint squeezed_diphthong = duration diphthong 50 ms.. penalty 2
 constraint squeezed_sibilant  = duration sibilant 40 ms.. penalty 2
 // Beside a pause, speech is drawn out. A phone that gets no time there was added by the search, as
 // when "nine" is taken for "ninety", or "sixty" for "sixteen". No accent excuses so large a penalty.
-class unreduced_vowel = vowel except AH    // "about" may well be said as "bout"
-constraint invented_first_vowel = duration unreduced_vowel 40 ms.. / SIL # _ penalty 10
+constraint invented_first_vowel = duration (diphthong | IY | EH | AE | AA | AO) 40 ms..
+  / SIL # _ penalty 10
 constraint invented_last_vowel  = duration IY 40 ms.. / consonant _ # SIL penalty 10
 constraint invented_last_nasal  = duration N 40 ms.. / IY _ # SIL penalty 10
+// A weak first vowel may be very short, as in "eleven", or quite gone, as in "about".
+constraint squeezed_first_vowel = duration IH 40 ms.. / SIL # _ penalty 4
 // In a gap that is nearly as loud as the sentence, any speech counts heavily.
 constraint loud_pause = SIL where maximum(verifier_level) < -7 dB penalty 0.5
 stage constraints = constrain()

@@ -61,6 +61,14 @@ def test_a_word_gains_no_first_syllable(compiled, speech):
     assert not number.recognize(speech / "dev/commands/left-9a7c1f83-3.opus").accepted  # eleven
 
 
+def test_a_weak_first_vowel_may_be_short(compiled, speech):
+    date = compiled("use english/values\ngrammar { intent born = <date>:day }")
+    rows = map(json.loads, (speech / "dev/an4.jsonl").read_text().splitlines())
+    elevens = [each for each in rows if each["text"].startswith("eleven")]
+    heard = [date.recognize(speech / "dev" / each["audio_filepath"]).text for each in elevens]
+    assert heard == [each["text"] for each in elevens] != []
+
+
 def test_a_number_outside_the_range_gains_no_ending(compiled, speech):
     entry = compiled("use english\ngrammar { intent entry = enter <number 0..50>:number }")
     result = entry.recognize(speech / "dev/an4/an155-mwhw-b.opus")  # sixty
