@@ -75,7 +75,7 @@ class ContextMatcher:
             yield _Place(_WORD_BOUNDARY, place.node)
         elif place.phone == _WORD_BOUNDARY:
             near_ends = lattice.source if direction > 0 else lattice.target
-            for edge in np.flatnonzero(self._live & (near_ends == place.node)):
+            for edge in np.flatnonzero(self._live & (near_ends == place.node)).tolist():
                 yield _Place(lattice.phones_of(edge)[0 if direction > 0 else -1])
             if np.isfinite(lattice.final_cost[place.node]) if direction > 0 else place.node == 0:
                 yield _Place(_UTTERANCE_EDGE, place.node)
