@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from tasks import arguments, spec_text
+from tasks import arguments, share, spec_text
 from threadpoolctl import threadpool_limits
 
 import recognizer
@@ -54,10 +54,6 @@ def accepted_in(parts: Sequence[np.ndarray], found: Sequence[Answer]) -> list[li
             middle = (result.words[0].start + result.words[-1].end) / 2
             groups[int(np.searchsorted(ends, middle))].append(result)
     return [groups[number] for number in range(len(parts))]
-
-
-def share(flags: Sequence[bool]) -> str:
-    return f"{100 * np.mean(flags):.1f}% ({sum(flags)} of {len(flags)})"
 
 
 def orders(speech: Path) -> Iterator[Row]:

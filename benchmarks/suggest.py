@@ -13,7 +13,7 @@ from pathlib import Path
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
-from tasks import arguments
+from tasks import arguments, share
 from threadpoolctl import threadpool_limits
 
 import recognizer
@@ -65,10 +65,6 @@ def timed(spec: Path | str, corpus: Path, new: Path) -> tuple[str, ...]:
     print(f"  {counts}, {len(report.lines)} kept, in {seconds:.0f} s of CPU")
     print(*(f"    {each}\n" for each in report.lines), sep="", end="", flush=True)
     return report.lines
-
-
-def share(flags: Sequence[bool]) -> str:
-    return f"{sum(flags) / len(flags):.1%} ({sum(flags)} of {len(flags)})"
 
 
 def wake(dev: Path, folder: Path, draws: int = 5) -> None:

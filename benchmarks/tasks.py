@@ -100,6 +100,10 @@ def arguments(description: str) -> argparse.ArgumentParser:
     return parser
 
 
+def share(flags: Sequence[bool]) -> str:
+    return f"{sum(flags) / len(flags):.1%} ({sum(flags)} of {len(flags)})"
+
+
 class TelephoneTrial(Trial):
     def sound(self) -> Sound:
         """Simulated: 300 to 3400 Hz, sampled at 8 kHz, in 8-bit mu-law."""

@@ -7,7 +7,6 @@ networks are trained from different starts, and their log odds are averaged.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import msgspec
@@ -96,35 +95,32 @@ class WordVerifier:
     """A trained verifier. It reads phone posteriors and no hidden layer, so it knows no network."""
 
     phones: tuple[str, ...]
-    members: tuple[Weights, ...]
+    weights: Weights  # each array is a stack, with a layer for each network
 
     @classmethod
     def from_table(cls, table: Table) -> "WordVerifier":
         """The verifier in `table`. Raises ValueError if it is not whole and consistent."""
         fields = checked_fields(table, KIND, _Fields)
         arrays = [each.astype("f4") for each in checked_arrays(table.arrays, _SHAPES)]
-        members = tuple(dict(zip(_SHAPES, each, strict=True)) for each in zip(*arrays, strict=True))
-        if not members or len(members[0]["hidden"]) != pooled_size(len(members[0]["encoder_bias"])):
+        weights = dict(zip(_SHAPES, arrays, strict=True))
+        members, pooled, _ = weights["hidden"].shape
+        if not members or pooled != pooled_size(weights["encoder"].shape[-1]):
             raise ValueError("its array 'hidden' does not fit its encoder")
-        return cls(fields.phones, members)
+        return cls(fields.phones, weights)
 
     def to_table(self) -> Table:
         """The verifier as it is stored."""
-        arrays = {name: np.array([each[name] for each in self.members], "f4") for name in _SHAPES}
+        arrays = {name: self.weights[name].astype("f4") for name in _SHAPES}
         return Table(KIND, msgspec.to_builtins(_Fields(self.phones)), arrays)
 
     @property
     def inputs(self) -> int:
         """How many measurements it takes for each phone."""
-        return len(self.members[0]["encoder"])
+        return self.weights["encoder"].shape[1]
 
     def log_odds(self, measurements: np.ndarray, regions: Regions) -> np.ndarray:
         """Its outputs for each region, given a row of `measurements` for each phone."""
-        return forward(self._stacked, measurements, regions).log_odds.mean(axis=0, dtype=float)
-
-    @cached_property
-    def _stacked(self) -> Weights:
-        return {name: np.array([each[name] for each in self.members]) for name in _SHAPES}
+        return forward(self.weights, measurements, regions).log_odds.mean(axis=0, dtype=float)
 
 
 def pooled_size(code: int) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from compilers.graphs import PAUSE
+from compilers.graphs import PAUSE, spans
 from compilers.program import Program
 from recognizer.lattices.words import Evidence, WordLattice
 from recognizer.models.word_verifier import PHONE_BLOCKS, Regions
@@ -62,21 +62,21 @@ def sentence_evidence(
     in_word = np.cumsum(is_first - is_last) + is_last > 0
     first, stop = _frames_of(lattice, phones, in_word, frames)
     length = stop - first
-    frame = np.repeat(first - (np.cumsum(length) - length), length) + np.arange(length.sum())
+    phone_of_frame, frame = spans(first, length)
     claimed = np.array([it.unit for it in program.phonology.phones])[lattice.phone[phones], None]
     claimed = claimed == np.array(known)
 
     posteriors, gain = _posteriors_of(known, frames, frame), np.diff(frames.speech)[frame]
     is_background = frames.is_background[frame]
-    is_ignored = is_background & np.repeat(~in_word, length)
-    posteriors[is_ignored] = np.repeat(claimed, length, axis=0)[is_ignored] + _LEAST_POSTERIOR
+    is_ignored = is_background & ~in_word[phone_of_frame]
+    posteriors[is_ignored] = claimed[phone_of_frame[is_ignored]] + _LEAST_POSTERIOR
     logs, offsets = np.log(posteriors), np.cumsum(length) - length
     mean, mean_log, certainty, background = (
         (np.add.reduceat(each, offsets, dtype="f4").T / length).T
         for each in (posteriors, logs, posteriors.max(axis=1), is_background)
     )
     # From -1 at a phone's start to 1 at its end, so a phone that turns into another shows it.
-    progress = (2 * (frame - np.repeat(first, length)) + 1) / np.repeat(length, length) - 1
+    progress = (2 * (frame - first[phone_of_frame]) + 1) / length[phone_of_frame] - 1
     trend = np.add.reduceat(logs * progress[:, None], offsets) * (2 / length[:, None])
     speech = np.add.reduceat(gain * ~is_ignored, offsets)
     misfit = np.where(in_word, lattice.evidence[0].cost[phones], speech)

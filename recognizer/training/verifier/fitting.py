@@ -105,7 +105,9 @@ def learn(
     for weights in trained:
         weights["encoder"] /= spread[:, None]
         weights["encoder_bias"] -= mean @ weights["encoder"]
-    return WordVerifier(phones, tuple(trained))
+    return WordVerifier(
+        phones, {name: np.array([it[name] for it in trained]) for name in trained[0]}
+    )
 
 
 def _member(samples: Sequence[Sample], by_phone: int, random: np.random.Generator) -> Weights:

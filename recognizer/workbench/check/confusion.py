@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from compilers.diagnostics import LIBRARY_PREFIX, Location, Report
+from compilers.diagnostics import Location, Report
 from compilers.grammar.meaning import Label, Meaning, Open, Start
 from compilers.ngrams.programs import has_phone_ngram
 from compilers.phonology.patterns import BOUNDARY, Alphabet, TooComplexError
@@ -100,7 +100,7 @@ def place_of(pair: Confusable, program: Program) -> Location:
     starts = [mark for mark in program.grammar.marks if isinstance(mark, Start)]
     sentences = [each.at for each in starts if each.intent == pair.other.meaning.intent]
     for choices in places, sentences:
-        if own := [at for at in choices if not at.file.startswith(LIBRARY_PREFIX)]:
+        if own := [at for at in choices if not at.is_shipped]:
             return max(own)
     return max(places, default=program.phonology.phones[0].at)
 

@@ -57,10 +57,8 @@ class NearMisses:
                 heard = [gist(each.path, each.meaning) for each in again.hypotheses[:1]]
                 if gist(best.path, best.meaning) not in heard:  # or a synonym still gives the value
                     yield "withheld", again
-        rest, audio = best.path.words[:-1], analysis.sound.audio
-        if rest and best_parse(program.grammar, program.words, rest) is None:
-            stop = round(timed_words(best, analysis, program)[-1].start * audio.rate)
-            yield "cut_short", self._pipeline.run(Sound(Audio(audio.samples[:stop], audio.rate)))
+        if sound := cut_short(analysis, program):
+            yield "cut_short", self._pipeline.run(sound)
 
     def _withholding(self, slot: str | None, words: tuple[int, ...]) -> Pipeline | None:
         if (slot, words) not in self._without:
@@ -69,6 +67,16 @@ class NearMisses:
             program = withheld(self._program, slot, words)
             self._without[slot, words] = Pipeline(program, KINDS) if program else None
         return self._without[slot, words]
+
+
+def cut_short(analysis: Analysis, program: Program) -> Sound | None:
+    """A recording without its best sentence's last word. None if the rest is a sentence too."""
+    best, audio = analysis.hypotheses[0], analysis.sound.audio
+    rest = best.path.words[:-1]
+    if not rest or best_parse(program.grammar, program.words, rest) is not None:
+        return None
+    stop = round(timed_words(best, analysis, program)[-1].start * audio.rate)
+    return Sound(Audio(audio.samples[:stop], audio.rate))
 
 
 def withheld(program: Program, slot: str | None, words: Sequence[int]) -> Program | None:

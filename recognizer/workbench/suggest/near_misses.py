@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from compilers.grammar.meaning import WILDCARD_TEXT, best_parse
+from compilers.grammar.meaning import WILDCARD_TEXT
 from compilers.phonology.declarations import Entry
 from compilers.program import Program
-from corpora.audio import Audio
 from recognizer.pipeline.analysis import Analysis, Sound
 from recognizer.results import timed_words
+from recognizer.workbench.evaluate.near_misses import cut_short
 from recognizer.workbench.suggest.samples import Sample, sentence_of
 
 # The share of phones that differ. Every rule merges some minimal pair, so none is swapped in.
@@ -40,10 +40,8 @@ def near_misses_of(sample: Sample, analysis: Analysis, program: Program) -> Iter
         place = max(places, key=lambda it: (words[it].slot is not None, len(words[it].phones)))
         if other := _sounding_like(sentence[place], program.pronunciations):
             yield NearMiss(sample.command, (*sentence[:place], other, *sentence[place + 1 :]))
-    rest, audio = best.path.words[:-1], sample.sound.audio
-    if rest and best_parse(program.grammar, program.words, rest) is None:
-        stop = round(words[-1].start * audio.rate)
-        yield NearMiss(Sound(Audio(audio.samples[:stop], audio.rate)))
+    if sound := cut_short(analysis, program):
+        yield NearMiss(sound)
 
 
 def impostors(new: Sequence[Entry], samples: Sequence[Sample], program: Program) -> list[NearMiss]:
